@@ -1,0 +1,1 @@
+"""The mathematics: projects, durations, networks, states, simulation and bounds."""

@@ -1,0 +1,1 @@
+"""Double DQN. Only the training modules import PyTorch."""

@@ -1,0 +1,63 @@
+"""What a training leaves behind."""
+
+from dataclasses import dataclass
+
+from pydantic import BaseModel, ConfigDict
+
+from policies.ddqn.settings import TrainingSettings
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+class Estimate(_Record):
+    """A mean with its 95% interval."""
+
+    mean: float
+    interval: tuple[float, float]
+
+
+class CurvePoint(_Record):
+    """One checkpoint, measured on the validation scenarios."""
+
+    step: int
+    transitions: int
+    seconds: float
+    epsilon: float
+    loss: float | None
+    gain: float | None
+    """Mean NPV over early start; null where no validation run fitted into the time."""
+    predicted_q: float | None = None
+    """The network's value of the actions that it took."""
+    realised_return: float | None = None
+    """What those actions went on to earn, in the same units."""
+
+
+class Evaluation(_Record):
+    """The kept checkpoint on scenarios that neither training nor selection saw."""
+
+    runs: int
+    """With fewer than two, the estimates are null."""
+    exact: bool
+    """True where all of the project's own scenarios were played, so nothing is sampled."""
+    best_step: int
+    npv: Estimate | None
+    gain: Estimate | None
+    """Over early start, paired."""
+    learning_gain: Estimate | None
+    """Over the untrained network, paired."""
+    gain_over_active: Estimate | None
+    """Over the policy that was active, paired."""
+    worse_than_active: bool
+    """True where that interval lies wholly below zero."""
+
+
+@dataclass(frozen=True)
+class TrainingResult:
+    """`weights` is a safetensors file for `policies.catalog.load_policy`."""
+
+    weights: bytes
+    settings: TrainingSettings
+    curve: list[CurvePoint]
+    evaluation: Evaluation
