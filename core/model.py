@@ -1,0 +1,124 @@
+"""A project checked as a whole and compiled to arrays."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.calendar import Timeline
+from core.cash import Cash, compile_cash, expected_weights
+from core.deadline import DeadlineRule, deadline_rule, default_deadline, latest_starts
+from core.errors import InvalidInputError
+from core.limits import MAX_HORIZON
+from core.network import (
+    Network,
+    Precedence,
+    build_network,
+    in_topological_order,
+    planned_starts,
+    precedences_of,
+)
+from core.project import Activity, Project
+from core.sampling import Scenarios, draw_durations
+from core.state import State, duration_bounds, fitting_scenarios, initial_state
+from core.uncertainty import Uncertainty, compile_uncertainty
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Every array by activity follows `activities`, in which predecessors come first."""
+
+    project: Project
+    activities: list[Activity]
+    ids: list[str]
+    index: dict[str, int]
+    links: list[Precedence]
+    timeline: Timeline
+    network: Network
+    uncertainty: Uncertainty
+    cash: Cash
+    rule: DeadlineRule
+
+    @property
+    def deadline(self) -> int:
+        return self.rule.deadline
+
+    @property
+    def has_scenarios(self) -> bool:
+        return len(self.uncertainty.scenarios) > 0
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The expected cash at each node."""
+        return expected_weights(self.network, self.uncertainty, self.cash)
+
+    def initial_state(self) -> State:
+        return initial_state(len(self.ids))
+
+    def latest_starts(self, state: State) -> Ints:
+        return latest_starts(self.network, self.uncertainty, self.rule, state)
+
+    def draw(self, source: int, runs: int, first_run: int = 0, state: State | None = None) -> Ints:
+        """Random durations [activity, run] that fit a state, by default the initial one."""
+        state = state or self.initial_state()
+        return draw_durations(self.network, self.uncertainty, state, source, first_run, runs)
+
+    def scenarios(self, source: int, runs: int, state: State | None = None) -> Scenarios:
+        """All of the project's own scenarios that fit a state; without any, `runs` random ones."""
+        state = state or self.initial_state()
+        uncertainty = self.uncertainty
+        if self.has_scenarios:
+            fits = fitting_scenarios(uncertainty, *duration_bounds(self.network, state))
+            chances = uncertainty.probabilities[fits]
+            return Scenarios(uncertainty.scenarios[fits].T.copy(), chances / chances.sum(), True)
+        if (uncertainty.shortest == uncertainty.longest).all():
+            return Scenarios(self.draw(source, 1, state=state), np.ones(1), True)
+        return Scenarios(self.draw(source, runs, state=state), np.full(runs, 1 / runs), False)
+
+
+def compile_project(project: Project) -> Model:
+    """Raises InvalidInputError for a project that contradicts itself or is past a limit."""
+    activities = in_topological_order(project.activities)
+    ids = [activity.id for activity in activities]
+    index = {name: number for number, name in enumerate(ids)}
+    links = precedences_of(activities, index)
+    timeline = Timeline(project.calendar)
+    uncertainty = compile_uncertainty(activities, project.scenarios)
+    cash = compile_cash(project, activities, timeline)
+    not_before = np.array(
+        [timeline.period_of(a.not_before or 0, f"not_before of '{a.id}'") for a in activities],
+        np.int32,
+    )
+    _check_horizon(links, uncertainty, not_before)
+    network = build_network(
+        links,
+        planned=uncertainty.planned,
+        shortest=uncertainty.shortest,
+        longest=uncertainty.longest,
+        not_before=not_before,
+        penalty_after=cash.penalty_after,
+    )
+    if project.deadline is None:
+        deadline = default_deadline(network, uncertainty)
+    else:
+        deadline = timeline.period_of(project.deadline, "deadline", closing=True)
+    rule = deadline_rule(network, uncertainty, deadline, project.deadline_risk)
+    return Model(project, activities, ids, index, links, timeline, network, uncertainty, cash, rule)
+
+
+def _check_horizon(links: list[Precedence], uncertainty: Uncertainty, not_before: Ints) -> None:
+    """Measures a path that none in the network can exceed, in integers that cannot overflow."""
+    longest = uncertainty.longest.tolist()
+    loosest = [
+        Precedence(link.before, link.after, "FS" if link.type[0] == "F" else "SS", max(link.lag, 0))
+        for link in links
+    ]
+    starts = planned_starts(loosest, uncertainty.longest, not_before)
+    horizon = max(start + length for start, length in zip(starts, longest, strict=True))
+    if horizon > MAX_HORIZON:
+        raise InvalidInputError(
+            f"At its longest durations the project could take {horizon:,} periods; the limit is "
+            f"{MAX_HORIZON:,}. Use a longer period, such as days for hours.",
+            field="activities",
+        )
