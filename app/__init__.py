@@ -1,0 +1,1 @@
+"""The service: HTTP interface, storage, background jobs and command line."""

@@ -1,0 +1,1 @@
+"""The HTTP interface: a router for each resource, thin over `app.services`."""

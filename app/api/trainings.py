@@ -1,0 +1,30 @@
+from typing import Annotated
+
+from fastapi import Body, Response
+
+from app.api.problems import problems
+from app.api.routing import AppContext, examples, keyed_router
+from app.examples import PAPER_EXAMPLE, REALISTIC_EXAMPLE
+from app.schemas.jobs import Job
+from app.schemas.trainings import TrainingRequest
+from app.services import jobs
+
+router = keyed_router("Jobs")
+_EXAMPLES = examples(
+    one_minute={"project_id": REALISTIC_EXAMPLE, "time_limit": 60},
+    reproducible={"project_id": PAPER_EXAMPLE, "steps": 200, "seed": 1},
+)
+TrainingBody = Annotated[TrainingRequest, Body(openapi_examples=_EXAMPLES)]
+
+
+@router.post("/admin/trainings", status_code=202, responses=problems(404, 413, 415))
+def start_training(context: AppContext, training: TrainingBody, response: Response) -> Job:
+    """Queue the training of a DDQN for the project's current revision.
+
+    The job's result has the `policy_id`. The new policy becomes active unless a paired test on
+    fresh scenarios shows it worse than the active one.
+    """
+    settings = training.model_dump(mode="json", exclude={"project_id"}, exclude_none=True)
+    job = jobs.submit(context, "training", training.project_id, settings)
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return job

@@ -1,0 +1,14 @@
+"""The `floatwise` command. Commands import what they need as they run, so help comes at once."""
+
+import typer
+
+from app.cli import processes
+
+cli = typer.Typer(
+    help="Tells a project which activities to start now to maximise its expected NPV.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+cli.command()(processes.serve)
+cli.command()(processes.worker)

@@ -1,0 +1,35 @@
+"""The commands that run the service."""
+
+from typing import Annotated
+
+import typer
+
+from app.cli.failures import plain_failures
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free port.")] = 8000,
+    no_worker: Annotated[
+        bool, typer.Option("--no-worker", help="Leave jobs to `floatwise worker`.")
+    ] = False,
+) -> None:
+    """Run the API, with one worker beside it."""
+    from app.server import run_server
+    from app.settings import read_settings
+    from app.startup import configure_logging
+
+    configure_logging()
+    with plain_failures():
+        run_server(read_settings(), host, port, with_worker=not no_worker)
+
+
+def worker(follow_parent: Annotated[bool, typer.Option(hidden=True)] = False) -> None:
+    """Run a worker, which takes one job at a time."""
+    from app.jobs.worker import run_worker
+    from app.settings import read_settings
+    from app.startup import configure_logging
+
+    configure_logging()
+    with plain_failures():
+        run_worker(read_settings(), follow_parent=follow_parent)

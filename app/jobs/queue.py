@@ -1,0 +1,77 @@
+"""The job queue as the API sees it. A job's id is also that of its DBOS workflow."""
+
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+from dbos import DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions, WorkflowStatus
+
+from app.schemas.jobs import JobStatus
+from app.store.database import Database
+
+APPLICATION = "floatwise"
+# By default DBOS takes a hash of the source, and an upgrade would strand the queued jobs.
+APPLICATION_VERSION = "1"
+QUEUE = "jobs"
+WORKFLOW = "run_job"
+PROGRESS_EVENT = "progress"
+
+
+class QueueState(NamedTuple):
+    status: JobStatus
+    error: str | None = None
+
+
+class JobQueue:
+    def __init__(self, database: Database) -> None:
+        self._client = DBOSClient(
+            system_database_url=database.url_with_password,
+            serializer=DBOSPortableJSONSerializer(),
+            application_name=APPLICATION,
+            retry_connection_errors=False,
+        )
+
+    def enqueue(self, connection: sa.Connection, job_id: str) -> None:
+        """The job is queued if and only if the connection's transaction commits."""
+        options: EnqueueOptions = {
+            "workflow_name": WORKFLOW,
+            "queue_name": QUEUE,
+            "workflow_id": job_id,
+            "app_version": APPLICATION_VERSION,
+        }
+        self._client.enqueue_in_transaction(connection, options, job_id)
+
+    def states(self, job_ids: list[str]) -> dict[str, QueueState]:
+        """Never "succeeded": only the job's own row says that, together with the result."""
+        if not job_ids:
+            return {}
+        workflows = self._client.list_workflows(workflow_ids=job_ids, load_input=False)
+        return {workflow.workflow_id: _state(workflow) for workflow in workflows}
+
+    def progress(self, job_id: str) -> dict[str, Any]:
+        """The fields of `Job` that the worker last reported."""
+        return self._client.get_event(job_id, PROGRESS_EVENT, timeout_seconds=0) or {}
+
+    def cancel(self, job_ids: list[str]) -> None:
+        """Call it outside any transaction: on SQLite it needs the write lock."""
+        if job_ids:
+            self._client.cancel_workflows(job_ids)
+
+    def close(self) -> None:
+        self._client.destroy()
+
+
+def _state(workflow: WorkflowStatus) -> QueueState:
+    match workflow.status:
+        case "ENQUEUED" | "DELAYED":
+            return QueueState("queued")
+        case "CANCELLED":
+            return QueueState("cancelled")
+        case "ERROR":
+            return QueueState("failed", getattr(workflow.error, "message", str(workflow.error)))
+        case "MAX_RECOVERY_ATTEMPTS_EXCEEDED":
+            return QueueState(
+                "failed",
+                "The worker stopped each time that it ran this job. See its log and its memory.",
+            )
+        case _:
+            return QueueState("running")

@@ -1,0 +1,74 @@
+"""The worker process."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+from typing import NoReturn
+
+from app.jobs import training, workflow
+from app.jobs.kind import Kind
+from app.services.context import Context, open_context
+from app.settings import Settings
+from app.startup import warm_up_kernels
+from app.store import workers
+from app.store.database import UNREACHABLE
+from app.store.tables import new_id
+
+log = logging.getLogger(__name__)
+KINDS: dict[str, Kind] = {"training": training}
+_BEATS_PER_TIMEOUT = 5
+_SECONDS_TO_STOP = 5
+
+
+def run_worker(settings: Settings, *, follow_parent: bool) -> NoReturn:
+    """Take jobs until SIGINT or SIGTERM or, with `follow_parent`, the end of standard input."""
+    if follow_parent:
+        threading.Thread(target=_stop_with_parent, daemon=True).start()
+    with open_context(settings) as context:
+        warm_up_kernels()
+        worker_id, stop = new_id(), threading.Event()
+        with context.database.write() as connection:
+            workers.forget_silent(connection, settings.worker_timeout)
+            workers.beat(connection, worker_id)
+        workflow.launch(context, worker_id, KINDS)
+        log.info("Worker %s is ready for jobs", worker_id)
+        # On its own thread, so that a database that hangs cannot keep the process from stopping.
+        heart = threading.Thread(target=_beat_until, args=(stop, context, worker_id), daemon=True)
+        heart.start()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            while heart.is_alive():
+                time.sleep(1)
+        except KeyboardInterrupt:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+            stop.set()
+            heart.join(_SECONDS_TO_STOP)
+        logging.shutdown()
+        # An ordinary exit would wait for the running job, which the next worker takes over.
+        os._exit(0 if stop.is_set() else 1)
+
+
+def _beat_until(stop: threading.Event, context: Context, worker_id: str) -> None:
+    while not stop.is_set():
+        try:
+            with context.database.write() as connection:
+                workers.beat(connection, worker_id)
+            workflow.recover_orphans(context)
+        except UNREACHABLE:
+            log.warning("The database does not answer; trying again")
+        stop.wait(context.settings.worker_timeout / _BEATS_PER_TIMEOUT)
+    workflow.stop_taking_jobs()
+    with context.database.write() as connection:
+        workers.forget(connection, worker_id)
+
+
+def _stop_with_parent() -> None:
+    # The pipe closes however the parent ends, even by SIGKILL.
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    os.kill(os.getpid(), signal.SIGTERM)

@@ -1,0 +1,37 @@
+from typing import Annotated
+
+from pydantic import Field
+
+from app.schemas.common import Answer, Reference
+from app.schemas.policies import PolicyReference
+from core.fields import Schema
+from core.report import Report
+from policies.advice import Advice
+
+MAX_BATCH = 1_000
+PolicyName = Annotated[
+    Reference,
+    Field(description="A stored policy's id, a kind, or `auto` for the project's active policy."),
+]
+
+
+class DecisionRequest(Report):
+    """The state of the project now. Activities that it does not list have not started."""
+
+    policy: PolicyName = "auto"
+
+
+class Decision(Advice):
+    """What to start now, what to hold back, and when to ask again."""
+
+    policy: PolicyReference
+
+
+class BatchRequest(Schema):
+    policy: PolicyName = "auto"
+    states: Annotated[list[Report], Field(max_length=MAX_BATCH)]
+
+
+class Batch(Answer):
+    decisions: list[Decision]
+    """One for each state, in the same order."""

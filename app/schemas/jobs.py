@@ -1,0 +1,42 @@
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import Field
+
+from app.schemas.common import Answer, Paging, Reference
+from app.schemas.trainings import TrainingOutcome
+from policies.ddqn.results import CurvePoint
+
+JobKind = Literal["training"]
+JobResult = TrainingOutcome
+JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+
+class JobFilter(Paging):
+    project_id: Reference | None = None
+    """Only this project's jobs."""
+    kind: JobKind | None = None
+    """Only jobs of this kind."""
+
+
+class JobSummary(Answer):
+    id: str
+    kind: JobKind
+    project_id: str
+    revision: int
+    """The revision that was current when the job was queued."""
+    status: JobStatus
+    progress: float
+    """From 0 to 1."""
+    settings: dict[str, Any]
+    """As they were asked for."""
+    result: JobResult | None
+    """Set once the job has succeeded."""
+    error: str | None
+    """Why the job failed."""
+    created_at: datetime
+
+
+class Job(JobSummary):
+    curve: list[CurvePoint] = Field(default=[])
+    """A training's learning curve so far."""

@@ -1,0 +1,41 @@
+from datetime import datetime
+
+from pydantic import AliasChoices, Field
+
+from app.schemas.common import Answer, Reference
+from core.fields import Schema
+from policies.ddqn.results import CurvePoint, Evaluation
+from policies.ddqn.settings import TrainingSettings
+
+
+class PolicyReference(Answer):
+    id: str
+    """Send it as `policy` to get this policy again. A built-in policy's id is its kind."""
+    kind: str
+
+
+class PolicySummary(PolicyReference):
+    project_id: str
+    revision: int
+    """The revision that it was trained for, and the only one that it serves."""
+    active: bool
+    """True where it is that revision's active policy."""
+    job_id: str
+    format_version: int
+    created_at: datetime
+    settings: TrainingSettings
+    evaluation: Evaluation
+
+
+class StoredPolicy(PolicySummary):
+    curve: list[CurvePoint]
+
+
+class PolicyChoice(Schema):
+    policy: Reference = Field(validation_alias=AliasChoices("policy", "policy_id"))
+    """A stored policy's id, or a kind. `policy_id` is another name for this field."""
+
+
+class ActivePolicy(PolicyReference):
+    previous: PolicyReference
+    """What was active until now. Send its id to go back."""

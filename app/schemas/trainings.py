@@ -1,0 +1,16 @@
+from app.schemas.common import Answer, Reference
+from policies.ddqn.results import Evaluation
+from policies.ddqn.settings import TrainingSettings
+
+
+class TrainingRequest(TrainingSettings):
+    """A project and how to train for it. A setting that is left out takes its preset's value."""
+
+    project_id: Reference
+
+
+class TrainingOutcome(Answer):
+    policy_id: str
+    activated: bool
+    """False where the paired test showed it worse than the active policy."""
+    evaluation: Evaluation

@@ -1,0 +1,79 @@
+"""The API process."""
+
+import signal
+import socket
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+
+import uvicorn
+
+from app.admin_key import admin_key, key_for_shell
+from app.api.application import create_application
+from app.errors import NotFoundError, SetupError
+from app.examples import PAPER_EXAMPLE
+from app.jobs.supervisor import supervised_worker
+from app.services import projects
+from app.services.context import Context, open_context
+from app.settings import Settings
+from app.startup import warm_up_kernels
+
+_SECONDS_TO_FINISH_REQUESTS = 10
+
+
+def run_server(settings: Settings, host: str, port: int, *, with_worker: bool) -> None:
+    """Serve until SIGINT or SIGTERM."""
+    key = admin_key(settings)
+    # Bound first, so that a port in use is reported before the slow steps.
+    with _bound(host, port) as listener, open_context(settings) as context:
+        warm_up_kernels()
+        projects.store_examples(context)
+        config = uvicorn.Config(
+            create_application(context, key),
+            log_config=None,
+            access_log=False,
+            timeout_graceful_shutdown=_SECONDS_TO_FINISH_REQUESTS,
+        )
+        # Uvicorn raises the signal again once it has stopped, and the worker must stop after it.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        with suppress(KeyboardInterrupt), supervised_worker() if with_worker else nullcontext():
+            listener.listen(config.backlog)
+            print(_welcome(context, listener), flush=True)
+            uvicorn.Server(config).run([listener])
+
+
+@contextmanager
+def _bound(host: str, port: int) -> Iterator[socket.socket]:
+    with ExitStack() as stack:
+        try:
+            choices = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+            family, kind, protocol, _, address = choices[0]
+            listener = stack.enter_context(socket.socket(family, kind, protocol))
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            listener.bind(address)
+        except (OSError, UnicodeError) as error:
+            raise SetupError(
+                f"Cannot listen on {host}:{port}: {error}. Choose another --host or --port."
+            ) from error
+        yield listener
+
+
+def _welcome(context: Context, listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    authorised = f'-H "Authorization: Bearer {key_for_shell(context.settings)}"'
+    try:
+        projects.get(context, PAPER_EXAMPLE)
+        invitation = (
+            "Ask what to start at time 1 in the paper's Example 1:\n\n"
+            f"  curl {url}/v1/projects/{PAPER_EXAMPLE}/decisions \\\n"
+            f"    {authorised} \\\n"
+            "    -H 'Content-Type: application/json' \\\n"
+            """    -d '{"time": 1, "finished": [{"id": "1", "start": 0, "duration": 1}]}'"""
+        )
+    except NotFoundError:
+        invitation = f"List the projects:\n\n  curl {url}/v1/projects {authorised}"
+    return (
+        f"\nFloatwise is ready at {url} and describes itself at {url}/docs\n"
+        f"{invitation}\n\nCtrl-C stops it.\n"
+    )

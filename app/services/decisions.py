@@ -1,0 +1,30 @@
+"""What to start now. Nothing is stored."""
+
+from app.schemas.decisions import Batch, BatchRequest, Decision, DecisionRequest
+from app.services import policies
+from app.services.context import Context
+from app.services.loader import Loaded
+from core.errors import FloatwiseError
+from core.report import Report
+from policies.advice import advise
+
+
+def decide(context: Context, project_id: str, request: DecisionRequest) -> Decision:
+    return _decision(policies.load(context, project_id, request.policy), request)
+
+
+def decide_batch(context: Context, project_id: str, request: BatchRequest) -> Batch:
+    loaded = policies.load(context, project_id, request.policy)
+    decisions = []
+    for position, report in enumerate(request.states):
+        try:
+            decisions.append(_decision(loaded, report))
+        except FloatwiseError as error:
+            error.field = f"states[{position}]" + (f".{error.field}" if error.field else "")
+            raise
+    return Batch(decisions=decisions)
+
+
+def _decision(loaded: Loaded, report: Report) -> Decision:
+    advice = advise(loaded.model, loaded.policy, report)
+    return Decision.model_construct(**dict(advice), policy=loaded.reference)

@@ -1,0 +1,68 @@
+"""Queueing, watching and cancelling jobs of any kind."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from app.errors import ConflictError
+from app.jobs.queue import QueueState
+from app.schemas.common import Page
+from app.schemas.jobs import Job, JobFilter, JobKind, JobSummary
+from app.services.context import Context
+from app.services.paging import page_of
+from app.store import jobs, projects
+from app.store.rows import Row
+
+
+def submit(context: Context, kind: JobKind, project_id: str, settings: dict[str, Any]) -> Job:
+    """Queue a job for the project's current revision."""
+    with context.database.write() as connection:
+        projects.lock(connection, project_id)
+        job_id = jobs.add(connection, kind, projects.summary(connection, project_id), settings)
+        context.queue.enqueue(connection, job_id)
+    return get(context, job_id)
+
+
+def get(context: Context, job_id: str) -> Job:
+    with context.database.read() as connection:
+        row = jobs.get(connection, job_id)
+    return Job.model_validate(_described(context, [row])[0])
+
+
+def list_all(context: Context, wanted: JobFilter) -> Page[JobSummary]:
+    with context.database.read() as connection:
+        rows, total = jobs.page(
+            connection, wanted.project_id, wanted.kind, wanted.limit, wanted.offset
+        )
+    return page_of(JobSummary, _described(context, rows), total, wanted)
+
+
+def cancel(context: Context, job_id: str) -> Job:
+    with context.database.write() as connection:
+        mark_cancelled(context, connection, [job_id])
+    job = get(context, job_id)
+    if job.status != "cancelled":
+        raise ConflictError(f"The job has already {job.status}, so there is nothing to cancel.")
+    context.queue.cancel([job_id])
+    return job
+
+
+def mark_cancelled(context: Context, connection: sa.Connection, job_ids: list[str]) -> list[str]:
+    """Keep unfinished jobs from publishing. After the commit, cancel them in the queue."""
+    return [
+        job_id
+        for job_id, state in context.queue.states(job_ids).items()
+        if state.status != "failed" and jobs.settle(connection, job_id, "cancelled")
+    ]
+
+
+def _described(context: Context, rows: list[Row]) -> list[dict[Any, Any]]:
+    states = context.queue.states([row["id"] for row in rows if not row["outcome"]])
+    described = []
+    for row in rows:
+        state = QueueState(row["outcome"]) if row["outcome"] else states[row["id"]]
+        job = {**row, **state._asdict(), "progress": 0.0, **context.queue.progress(row["id"])}
+        if state.status == "succeeded":
+            job["progress"] = 1.0
+        described.append(job)
+    return described

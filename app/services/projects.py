@@ -1,0 +1,94 @@
+"""Storing, revising, reading and deleting projects."""
+
+import json
+from typing import Any
+
+import sqlalchemy as sa
+
+from app.examples import EXAMPLE_IDS, example
+from app.schemas.common import Page, Paging
+from app.schemas.projects import ProjectRecord, ProjectSummary
+from app.services import jobs as job_service
+from app.services.context import Context
+from app.services.paging import page_of
+from app.store import jobs, projects, setup_steps
+from app.store.tables import new_id
+from core.model import compile_project
+from core.project import Project
+
+FIRST_POLICY = "lookahead"
+# In the shape of StoredProject. It was validated when stored, and may be large.
+ProjectDocument = dict[str, Any]
+
+
+def create(context: Context, project: Project) -> ProjectDocument:
+    revision, project_id = _checked(project), new_id()
+    with context.database.write() as connection:
+        projects.add(connection, project_id, revision)
+        return _document(connection, project_id)
+
+
+def revise(context: Context, project_id: str, project: Project) -> ProjectDocument:
+    revision = _checked(project)
+    with context.database.write() as connection:
+        projects.revise(connection, project_id, revision)
+        return _document(connection, project_id)
+
+
+def get(context: Context, project_id: str, revision: int | None = None) -> ProjectDocument:
+    with context.database.read() as connection:
+        return _document(connection, project_id, revision)
+
+
+def list_all(context: Context, paging: Paging) -> Page[ProjectSummary]:
+    with context.database.read() as connection:
+        rows, total = projects.page(connection, paging.limit, paging.offset)
+    return page_of(ProjectSummary, rows, total, paging)
+
+
+def list_revisions(context: Context, project_id: str, paging: Paging) -> Page[ProjectSummary]:
+    with context.database.read() as connection:
+        rows, total = projects.revision_page(connection, project_id, paging.limit, paging.offset)
+    return page_of(ProjectSummary, rows, total, paging)
+
+
+def delete(context: Context, project_id: str) -> None:
+    """Delete the project with its revisions and policies, and cancel its unfinished jobs."""
+    with context.database.write() as connection:
+        projects.lock(connection, project_id)
+        unfinished = job_service.mark_cancelled(
+            context, connection, jobs.without_outcome(connection, project_id)
+        )
+        projects.delete(connection, project_id)
+    context.queue.cancel(unfinished)
+
+
+def store_examples(context: Context) -> None:
+    """Only at a database's first start, so that a deleted example stays deleted."""
+    with context.database.write() as connection:
+        if setup_steps.claim(connection, "examples"):
+            for example_id in EXAMPLE_IDS:
+                project = Project.model_validate(example(example_id))
+                projects.add(connection, example_id, _checked(project))
+
+
+def _checked(project: Project) -> projects.NewRevision:
+    model = compile_project(project)
+    # The project's own defaults are written out; its activities stay as they were given.
+    shown = {field: value for field, value in project if value is not None}
+    complete = project.model_copy(update={"deadline": model.deadline} | shown)
+    return projects.NewRevision(
+        document=complete.model_dump_json(exclude_unset=True),
+        name=project.name,
+        activity_count=len(project.activities),
+        deadline_defaulted=project.deadline is None,
+        active_policy=FIRST_POLICY,
+    )
+
+
+def _document(
+    connection: sa.Connection, project_id: str, revision: int | None = None
+) -> ProjectDocument:
+    row = projects.summary(connection, project_id, revision)
+    given: ProjectDocument = json.loads(projects.document(connection, row["revision_id"]))
+    return {field: row[field] for field in ProjectRecord.model_fields} | given

@@ -1,0 +1,23 @@
+"""What the API and the worker both do as they start."""
+
+import logging
+import signal
+
+from policies.catalog import warm_up
+
+log = logging.getLogger(__name__)
+
+
+def configure_logging() -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
+    logging.getLogger("app").setLevel(logging.INFO)
+    # DBOS would otherwise add a handler of its own, and list each of its migrations.
+    logging.getLogger("dbos").setLevel(logging.WARNING)
+
+
+def warm_up_kernels() -> None:
+    log.info("Loading the numerical kernels; the first start compiles them, for up to a minute")
+    # The compiler can swallow a KeyboardInterrupt, and there is nothing to clean up yet.
+    previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    warm_up()
+    signal.signal(signal.SIGINT, previous)

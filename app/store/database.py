@@ -1,0 +1,62 @@
+"""Connections to SQLite or PostgreSQL."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import event, exc
+
+UNREACHABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+_BUSY_SECONDS = 30
+_CONNECT_SECONDS = 5
+
+
+class Database:
+    """Reads run without a transaction, which saves two round trips on every decision."""
+
+    def __init__(self, url: sa.URL) -> None:
+        self.url = url
+        self.is_sqlite = url.get_backend_name() == "sqlite"
+        self._reader = self._engine(isolation_level="AUTOCOMMIT", pool_reset_on_return=None)
+        self._writer = self._engine()
+        if self.is_sqlite:
+            event.listen(self._writer, "connect", _configure_sqlite)
+            event.listen(self._writer, "begin", _take_write_lock)
+
+    @property
+    def url_with_password(self) -> str:
+        return self.url.render_as_string(hide_password=False)
+
+    def read(self) -> sa.Connection:
+        """A connection on which each statement sees the newest commit. Use it in `with`."""
+        return self._reader.connect()
+
+    def write(self) -> AbstractContextManager[sa.Connection]:
+        """A transaction, committed at the end of its `with` block."""
+        return self._writer.begin()
+
+    def close(self) -> None:
+        self._reader.dispose()
+        self._writer.dispose()
+
+    def _engine(self, **options: Any) -> sa.Engine:
+        waits = (
+            {"timeout": _BUSY_SECONDS} if self.is_sqlite else {"connect_timeout": _CONNECT_SECONDS}
+        )
+        return sa.create_engine(
+            self.url,
+            connect_args=waits,
+            pool_pre_ping=not self.is_sqlite,
+            hide_parameters=True,
+            **options,
+        )
+
+
+def _configure_sqlite(connection: Any, _record: object) -> None:
+    connection.isolation_level = None  # Leaves BEGIN to _take_write_lock.
+    connection.execute("PRAGMA foreign_keys = ON")
+
+
+def _take_write_lock(connection: sa.Connection) -> None:
+    # A transaction that reads first would fail, not wait, on meeting another writer.
+    connection.exec_driver_sql("BEGIN IMMEDIATE")

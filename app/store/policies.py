@@ -1,0 +1,121 @@
+"""Trained policies, and which policy is active."""
+
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from app.errors import ConflictError, NotFoundError
+from app.store.projects import IS_CURRENT, missing
+from app.store.rows import Row, one_page
+from app.store.tables import new_id, policies, projects, revisions
+
+FORMAT_VERSION = 1
+_SUMMARIES = sa.select(
+    policies.c.id,
+    policies.c.kind,
+    revisions.c.project_id,
+    revisions.c.number.label("revision"),
+    (revisions.c.active_policy == policies.c.id).label("active"),
+    policies.c.job_id,
+    policies.c.format_version,
+    policies.c.created_at,
+    policies.c.settings,
+    policies.c.evaluation,
+).join_from(policies, revisions)
+
+_NAMED = (
+    sa.select(policies.c.id)
+    .where(
+        policies.c.revision_id == revisions.c.id,
+        sa.or_(policies.c.id == sa.bindparam("name"), policies.c.kind == sa.bindparam("name")),
+    )
+    .order_by(policies.c.created_at.desc(), policies.c.id)
+    .limit(1)
+    .scalar_subquery()
+)
+# Built once, since every decision runs it.
+_CANDIDATES = sa.select(revisions.c.id, revisions.c.active_policy, _NAMED).where(
+    IS_CURRENT, projects.c.id == sa.bindparam("project_id")
+)
+
+
+class Candidates(NamedTuple):
+    revision_id: str
+    active: str
+    stored: str | None
+    """The revision's policy with the id asked for, or its newest of that kind."""
+
+
+def candidates(connection: sa.Connection, project_id: str, name: str) -> Candidates:
+    """In one query, the project's current revision and the policies that `name` may mean."""
+    row = connection.execute(_CANDIDATES, {"project_id": project_id, "name": name}).first()
+    if row is None:
+        raise missing(project_id)
+    return Candidates(*row)
+
+
+def add(
+    connection: sa.Connection,
+    *,
+    revision_id: str,
+    job_id: str,
+    kind: str,
+    weights: bytes,
+    settings: dict[str, Any],
+    curve: list[dict[str, Any]],
+    evaluation: dict[str, Any],
+) -> str:
+    policy_id = new_id()
+    connection.execute(
+        policies.insert().values(
+            id=policy_id,
+            revision_id=revision_id,
+            job_id=job_id,
+            kind=kind,
+            format_version=FORMAT_VERSION,
+            weights=weights,
+            settings=settings,
+            curve=curve,
+            evaluation=evaluation,
+        )
+    )
+    return policy_id
+
+
+def active(connection: sa.Connection, revision_id: str) -> str:
+    name = connection.scalar(
+        sa.select(revisions.c.active_policy).where(revisions.c.id == revision_id)
+    )
+    if name is None:
+        raise NotFoundError("The project has been deleted.")
+    return str(name)
+
+
+def activate(connection: sa.Connection, revision_id: str, name: str) -> None:
+    connection.execute(
+        revisions.update().where(revisions.c.id == revision_id).values(active_policy=name)
+    )
+
+
+def find(connection: sa.Connection, policy_id: str) -> Row | None:
+    query = _SUMMARIES.add_columns(policies.c.curve).where(policies.c.id == policy_id)
+    return connection.execute(query).mappings().first()
+
+
+def weights(connection: sa.Connection, policy_id: str) -> bytes:
+    query = sa.select(policies.c.format_version, policies.c.weights)
+    row = connection.execute(query.where(policies.c.id == policy_id)).first()
+    if row is None:
+        raise NotFoundError("The policy has been deleted with its project.")
+    if row.format_version > FORMAT_VERSION:
+        raise ConflictError("The policy was stored by a newer Floatwise. Upgrade this one.")
+    return bytes(row.weights)
+
+
+def page(
+    connection: sa.Connection, project_id: str, limit: int, offset: int
+) -> tuple[list[Row], int]:
+    query = _SUMMARIES.where(revisions.c.project_id == project_id)
+    return one_page(
+        connection, query.order_by(policies.c.created_at.desc(), policies.c.id), limit, offset
+    )

@@ -1,0 +1,113 @@
+"""Projects and their revisions."""
+
+from dataclasses import asdict, dataclass
+
+import sqlalchemy as sa
+
+from app.errors import ConflictError, NotFoundError
+from app.store.rows import Row, one_page
+from app.store.tables import new_id, projects, revisions
+
+FORMAT_VERSION = 1
+IS_CURRENT = sa.and_(
+    revisions.c.project_id == projects.c.id, revisions.c.number == projects.c.revision
+)
+_SUMMARIES = sa.select(
+    projects.c.id,
+    revisions.c.id.label("revision_id"),
+    revisions.c.number.label("revision"),
+    revisions.c.name,
+    revisions.c.activity_count,
+    revisions.c.deadline_defaulted,
+    revisions.c.active_policy,
+    revisions.c.format_version,
+    projects.c.created_at,
+    revisions.c.created_at.label("updated_at"),
+).join_from(projects, revisions)
+
+
+@dataclass(frozen=True)
+class NewRevision:
+    document: str
+    name: str
+    activity_count: int
+    deadline_defaulted: bool
+    active_policy: str
+
+
+def missing(project_id: str) -> NotFoundError:
+    return NotFoundError(f"There is no project {project_id!r}. GET /v1/projects lists them.")
+
+
+def add(connection: sa.Connection, project_id: str, revision: NewRevision) -> None:
+    connection.execute(projects.insert().values(id=project_id, revision=0))
+    revise(connection, project_id, revision)
+
+
+def revise(connection: sa.Connection, project_id: str, revision: NewRevision) -> None:
+    number = connection.scalar(
+        projects.update()
+        .where(projects.c.id == project_id)
+        .values(revision=projects.c.revision + 1)
+        .returning(projects.c.revision)
+    )
+    if number is None:
+        raise missing(project_id)
+    connection.execute(
+        revisions.insert().values(
+            id=new_id(),
+            project_id=project_id,
+            number=number,
+            format_version=FORMAT_VERSION,
+            **asdict(revision),
+        )
+    )
+
+
+def lock(connection: sa.Connection, project_id: str) -> None:
+    """Hold off every other change to the project until this transaction ends."""
+    query = sa.select(projects.c.id).where(projects.c.id == project_id).with_for_update()
+    if connection.scalar(query) is None:
+        raise missing(project_id)
+
+
+def delete(connection: sa.Connection, project_id: str) -> None:
+    connection.execute(projects.delete().where(projects.c.id == project_id))
+
+
+def summary(connection: sa.Connection, project_id: str, number: int | None = None) -> Row:
+    """One revision without its document; by default the current one."""
+    wanted = IS_CURRENT if number is None else revisions.c.number == number
+    query = _SUMMARIES.where(projects.c.id == project_id, wanted)
+    if row := connection.execute(query).mappings().first():
+        return row
+    if number is None:
+        raise missing(project_id)
+    newest = summary(connection, project_id)["revision"]
+    raise NotFoundError(f"Project {project_id!r} has revisions 1 to {newest}, but not {number}.")
+
+
+def document(connection: sa.Connection, revision_id: str) -> str:
+    """The project as JSON, in the current format."""
+    query = sa.select(revisions.c.format_version, revisions.c.document)
+    row = connection.execute(query.where(revisions.c.id == revision_id)).first()
+    if row is None:
+        raise NotFoundError("The project has been deleted.")
+    if row.format_version > FORMAT_VERSION:
+        raise ConflictError("The project was stored by a newer Floatwise. Upgrade this one.")
+    return str(row.document)
+
+
+def page(connection: sa.Connection, limit: int, offset: int) -> tuple[list[Row], int]:
+    query = _SUMMARIES.where(IS_CURRENT).order_by(projects.c.created_at.desc(), projects.c.id)
+    return one_page(connection, query, limit, offset)
+
+
+def revision_page(
+    connection: sa.Connection, project_id: str, limit: int, offset: int
+) -> tuple[list[Row], int]:
+    query = _SUMMARIES.where(projects.c.id == project_id).order_by(revisions.c.number.desc())
+    rows, total = one_page(connection, query, limit, offset)
+    if not total:
+        raise missing(project_id)
+    return rows, total

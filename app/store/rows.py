@@ -1,0 +1,22 @@
+"""Ways of reading and writing rows that several tables share."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
+
+Row = sa.RowMapping
+
+
+def one_page(
+    connection: sa.Connection, query: sa.Select[*tuple[Any, ...]], limit: int, offset: int
+) -> tuple[list[Row], int]:
+    """Some rows of an ordered query, and the number of all of them."""
+    count = sa.select(sa.func.count()).select_from(query.order_by(None).subquery())
+    rows = connection.execute(query.limit(limit).offset(offset)).mappings()
+    return list(rows), connection.execute(count).scalar_one()
+
+
+def upsert(connection: sa.Connection, table: sa.Table) -> postgresql.Insert | sqlite.Insert:
+    """An INSERT that can take ON CONFLICT."""
+    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)

@@ -1,0 +1,116 @@
+"""The tables. A change here needs a file in migrations/versions."""
+
+import uuid
+from datetime import UTC, datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+
+class UtcDateTime(sa.TypeDecorator[datetime]):
+    """Comes back in UTC from either database; SQLite keeps no time zone."""
+
+    impl = sa.DateTime(timezone=True)
+    cache_ok = True
+
+    def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+def new_id() -> str:
+    return str(uuid.uuid4())
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def _id() -> sa.Column[Any]:
+    return sa.Column("id", sa.Text, primary_key=True)
+
+
+def _created_at() -> sa.Column[Any]:
+    return sa.Column("created_at", UtcDateTime, nullable=False, default=now)
+
+
+projects = sa.Table(
+    "projects",
+    metadata,
+    _id(),
+    sa.Column("revision", sa.Integer, nullable=False),
+    _created_at(),
+)
+
+# Only active_policy ever changes, and ids are never reused, so an id is safe as a cache key.
+revisions = sa.Table(
+    "revisions",
+    metadata,
+    _id(),
+    sa.Column("project_id", sa.ForeignKey("projects.id", ondelete="CASCADE"), nullable=False),
+    sa.Column("number", sa.Integer, nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("activity_count", sa.Integer, nullable=False),
+    sa.Column("deadline_defaulted", sa.Boolean, nullable=False),
+    # A stored policy's id, or a built-in kind.
+    sa.Column("active_policy", sa.Text, nullable=False),
+    sa.Column("format_version", sa.Integer, nullable=False),
+    _created_at(),
+    # Large columns come last, where SQLite need not read past them.
+    sa.Column("document", sa.Text, nullable=False),
+    sa.UniqueConstraint("project_id", "number"),
+)
+
+policies = sa.Table(
+    "policies",
+    metadata,
+    _id(),
+    sa.Column(
+        "revision_id", sa.ForeignKey("revisions.id", ondelete="CASCADE"), nullable=False, index=True
+    ),
+    sa.Column("job_id", sa.Text, nullable=False, unique=True),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("format_version", sa.Integer, nullable=False),
+    _created_at(),
+    sa.Column("settings", sa.JSON, nullable=False),
+    sa.Column("evaluation", sa.JSON, nullable=False),
+    sa.Column("curve", sa.JSON, nullable=False),
+    sa.Column("weights", sa.LargeBinary, nullable=False),
+)
+
+# No foreign keys: a job outlives its project, so that whoever polls it learns of the cancel.
+jobs = sa.Table(
+    "jobs",
+    metadata,
+    _id(),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("project_id", sa.Text, nullable=False, index=True),
+    sa.Column("revision_id", sa.Text, nullable=False),
+    sa.Column("revision", sa.Integer, nullable=False),
+    # "succeeded" or "cancelled", whichever came first. While it is null, DBOS has the status.
+    sa.Column("outcome", sa.Text),
+    _created_at(),
+    sa.Column("settings", sa.JSON, nullable=False),
+    sa.Column("result", sa.JSON(none_as_null=True)),
+)
+
+workers = sa.Table(
+    "workers",
+    metadata,
+    _id(),
+    # Seconds since 1970 on the database's clock, since the workers' clocks may differ.
+    sa.Column("last_seen", sa.BigInteger, nullable=False),
+)
+
+# Steps that are taken once in a database's life.
+setup_steps = sa.Table("setup_steps", metadata, _id(), _created_at())

@@ -1,0 +1,1 @@
+"""Alembic migrations, applied by `app.store.migrate` whenever a process starts."""

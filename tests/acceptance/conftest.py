@@ -1,0 +1,11 @@
+from contextlib import closing
+
+import pytest
+
+from tests.acceptance.deployment import Deployment
+
+
+@pytest.fixture
+def deployment(tmp_path, database_url):
+    with closing(Deployment(tmp_path, database_url)) as deployment:
+        yield deployment
