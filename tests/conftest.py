@@ -29,7 +29,7 @@ def database_url(request):
 
 @pytest.fixture
 def settings(tmp_path, database_url):
-    return Settings(home=tmp_path / "home", database_url=database_url, admin_key=ADMIN_KEY)
+    return Settings(home=tmp_path / "data folder", database_url=database_url, admin_key=ADMIN_KEY)
 
 
 @pytest.fixture(autouse=True)

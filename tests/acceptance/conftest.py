@@ -6,6 +6,6 @@ from tests.acceptance.deployment import Deployment
 
 
 @pytest.fixture
-def deployment(tmp_path, database_url):
-    with closing(Deployment(tmp_path, database_url)) as deployment:
+def deployment(tmp_path, settings, database_url):
+    with closing(Deployment(tmp_path, settings.home, database_url)) as deployment:
         yield deployment

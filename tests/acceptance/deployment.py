@@ -63,8 +63,8 @@ def has_ended(pid):
 
 
 class Deployment:
-    def __init__(self, folder, database_url):
-        self.folder, self.home = folder, folder / "data folder"
+    def __init__(self, folder, home, database_url):
+        self.folder, self.home = folder, home
         self.environment = os.environ | {
             "FLOATWISE_HOME": str(self.home),
             "FLOATWISE_DATABASE_URL": database_url or "",

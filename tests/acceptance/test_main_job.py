@@ -25,7 +25,10 @@ def drive(deployment, project_id, durations):
         starts |= dict.fromkeys(decision["start"], time)
         events = [start + durations[name] for name, start in starts.items()]
         events.append(decision["review_at"] or 0)
-        time = min((event for event in events if event > time), default=time)
+        later = [event for event in events if event > time]
+        assert later or len(starts) == len(durations), "the advice leaves the project idle for good"
+        time = min(later, default=time)
+        assert time <= 40, "the deadline has passed"
     return starts
 
 

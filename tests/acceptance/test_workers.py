@@ -1,6 +1,9 @@
 import os
 import signal
+from contextlib import closing
 
+from app.store.database import Database
+from app.store.tables import revisions
 from tests.acceptance.deployment import eventually, has_ended
 
 PROJECT = "example-cold-store"
@@ -50,3 +53,15 @@ def test_a_stopped_worker_hands_its_job_on_and_a_cancel_frees_the_next(deploymen
     job = deployment.job_once(following)
     assert stored_policies(deployment) == [job["result"]["policy_id"]]
     assert deployment.call("GET", "/health/ready")["workers"] == 1
+
+
+def test_a_job_that_fails_says_why(deployment, settings):
+    deployment.serve("--no-worker")
+    job_id = deployment.train(PROJECT, steps=1)
+    with closing(Database(settings.database)) as database, database.write() as connection:
+        connection.execute(revisions.update().values(format_version=2))
+    deployment.start("worker")
+    job = deployment.job_once(job_id)
+    assert (job["status"], job["result"]) == ("failed", None)
+    assert job["error"] == "The project was stored by a newer Floatwise. Upgrade this one."
+    assert deployment.client.delete(f"/v1/jobs/{job_id}").status_code == 409
