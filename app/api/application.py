@@ -10,8 +10,8 @@ from app.api.auth import SECURITY_SCHEMES
 from app.api.problems import Problem, answer_errors_with_problems
 from app.services.context import Context
 
-# Routes are tried in this order, so the most frequent comes first.
-_RESOURCES = (decisions, projects, trainings, jobs, policies, health)
+# Routes are tried in this order, so the most frequent come first.
+_RESOURCES = (health, decisions, projects, trainings, jobs, policies)
 _DESCRIPTION = """
 Tells a project which activities to start now to maximise its expected net present value.
 

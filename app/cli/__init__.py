@@ -8,6 +8,7 @@ cli = typer.Typer(
     help="Tells a project which activities to start now to maximise its expected NPV.",
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,  # Loading Rich would take most of the time of --help.
     pretty_exceptions_enable=False,
 )
 cli.command()(processes.serve)
