@@ -9,7 +9,7 @@ import numpy as np
 from core.arrays import Floats, Ints
 from core.calendar import Timeline
 from core.errors import InvalidInputError
-from core.jit import kernel
+from core.jit import inner, kernel
 from core.network import NO_NODE, Network
 from core.project import Activity, Discount, Project
 from core.uncertainty import Uncertainty
@@ -97,13 +97,13 @@ def compile_cash(project: Project, ordered: Sequence[Activity], timeline: Timeli
     )
 
 
-@kernel
+@inner
 def annuity(rate: float, periods: int) -> float:
     """The worth of 1 paid at the beginning of each of so many periods."""
     return math.expm1(-rate * periods) / math.expm1(-rate)
 
 
-@kernel
+@inner
 def _worth(cash: Cash, activity: int, duration: int) -> tuple[float, float]:
     """An activity's cash: the part valued at its start, and the part paid at its finish."""
     fixed, per_period = cash.fixed, cash.per_period
@@ -114,7 +114,7 @@ def _worth(cash: Cash, activity: int, duration: int) -> tuple[float, float]:
     return at_start, fixed[activity, AT_FINISH] + per_period[activity, AT_FINISH] * duration
 
 
-@kernel
+@inner
 def _add_weight(
     network: Network, cash: Cash, activity: int, duration: int, chance: float, weights: Floats
 ) -> None:

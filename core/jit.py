@@ -30,12 +30,21 @@ def _cache_folder() -> Path:
 numba.config.CACHE_DIR = str(_cache_folder())  # type: ignore[attr-defined]
 
 
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Without wrappers for Python and without reference counts, compiling takes a fraction of the time.
+_INNER = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
+
+
 def kernel(function: Function) -> Function:
-    """Compile a function that then runs without the GIL."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    """Compile a function that Python may call. It runs without the GIL."""
+    return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
 
 
-def vector_kernel(function: Function) -> Function:
-    """Like `kernel`, but sums may be reordered, which lets loops over samples vectorise."""
-    compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
-    return cast(Function, compile_(function))
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels may call. It cannot make or return arrays."""
+    return cast(Function, numba.njit(**_INNER)(function))
+
+
+def vectorised(function: Function) -> Function:
+    """Like `inner`, but sums may be reordered, which lets loops over samples vectorise."""
+    return cast(Function, numba.njit(fastmath=True, **_INNER)(function))

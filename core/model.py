@@ -12,10 +12,12 @@ from core.deadline import DeadlineRule, deadline_rule, default_deadline, latest_
 from core.errors import InvalidInputError
 from core.limits import MAX_HORIZON
 from core.network import (
+    Links,
     Network,
     Precedence,
     build_network,
     in_topological_order,
+    link_arrays,
     planned_starts,
     precedences_of,
 )
@@ -33,7 +35,7 @@ class Model:
     activities: list[Activity]
     ids: list[str]
     index: dict[str, int]
-    links: list[Precedence]
+    links: Links
     timeline: Timeline
     network: Network
     uncertainty: Uncertainty
@@ -104,7 +106,18 @@ def compile_project(project: Project) -> Model:
     else:
         deadline = timeline.period_of(project.deadline, "deadline", closing=True)
     rule = deadline_rule(network, uncertainty, deadline, project.deadline_risk)
-    return Model(project, activities, ids, index, links, timeline, network, uncertainty, cash, rule)
+    return Model(
+        project,
+        activities,
+        ids,
+        index,
+        link_arrays(links),
+        timeline,
+        network,
+        uncertainty,
+        cash,
+        rule,
+    )
 
 
 def _check_horizon(links: list[Precedence], uncertainty: Uncertainty, not_before: Ints) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from core.arrays import NEVER, Ints
 from core.errors import InvalidInputError
-from core.jit import kernel
+from core.jit import inner
 from core.limits import MAX_LINKS
 from core.project import Activity, LinkType
 
@@ -46,7 +46,22 @@ class Precedence(NamedTuple):
     lag: int
 
 
-@kernel
+class Links(NamedTuple):
+    """The same for all links. An event is 0 for a start and 1 for a finish."""
+
+    before: Ints
+    before_event: Ints
+    after: Ints
+    after_event: Ints
+    lag: Ints
+
+
+def link_arrays(links: Sequence[Precedence]) -> Links:
+    rows = [(k.before, k.type[0] == "F", k.after, k.type[1] == "F", k.lag) for k in links]
+    return Links(*np.array(rows, np.int32).reshape(-1, len(Links._fields)).T.copy())
+
+
+@inner
 def arc_length(kind: int, lag: int, duration: int) -> int:
     if kind == AFTER:
         return lag + duration

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import UNKNOWN, Floats, Ints
-from core.jit import kernel
+from core.jit import inner, kernel
 from core.network import Network
 from core.state import State, duration_bounds, first_possible, fitting_scenarios
 from core.uncertainty import Uncertainty
@@ -36,7 +36,7 @@ def stream(purpose: str, seed: int = 0) -> int:
     return int.from_bytes(hashlib.sha256(f"{purpose}:{seed}".encode()).digest()[:7])
 
 
-@kernel
+@inner
 def _mix(value: np.uint64) -> np.uint64:
     """The finaliser of SplitMix64."""
     value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from core.arrays import NEVER, Floats, Ints
-from core.jit import kernel
+from core.jit import inner, kernel
 from core.network import Network
 
 # Columns of the tree. DIRECTION is +1 where a subtree may move later and -1 where earlier.
@@ -22,7 +22,7 @@ _NONE = -1
 _TOLERANCE = 1e-11
 
 
-@kernel
+@inner
 def _attach(tree: Ints, node: int, parent: int, direction: int) -> None:
     tree[node, _PARENT], tree[node, _DIRECTION], tree[node, _PREVIOUS] = parent, direction, _NONE
     tree[node, _NEXT] = _NONE
@@ -33,7 +33,7 @@ def _attach(tree: Ints, node: int, parent: int, direction: int) -> None:
             tree[sibling, _PREVIOUS] = node
 
 
-@kernel
+@inner
 def _detach(tree: Ints, node: int) -> None:
     parent, previous, following = tree[node, _PARENT], tree[node, _PREVIOUS], tree[node, _NEXT]
     if previous != _NONE:
@@ -44,7 +44,7 @@ def _detach(tree: Ints, node: int) -> None:
         tree[following, _PREVIOUS] = previous
 
 
-@kernel
+@inner
 def _revalue(
     tree: Ints, sums: Floats, weights: Floats, times: Ints, rate: float, node: int, upwards: bool
 ) -> None:

@@ -1,6 +1,5 @@
 """Play a project to its end, many times over."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from core.arrays import NEVER, Floats, Ints
 from core.cash import net_present_values
 from core.model import Model
 from core.passes import forward_pass, starts_and_finishes
-from core.state import State, States, repeated
+from core.state import State, repeated
 from core.stepping import step_all
 
 
@@ -36,30 +35,40 @@ def start_early(model: Model, durations: Ints, state: State | None = None) -> Ou
     return follow_plan(model, np.zeros(len(durations), np.int32), durations, state)
 
 
-def play(
-    model: Model,
-    decide: Callable[[States], Ints],
-    durations: Ints,
-    state: State | None = None,
-    *,
-    keep_deadline_rule: bool = True,
-) -> Outcomes:
-    """Ask `decide` for release dates at every finish and review time, as a client would.
+class Episodes:
+    """Runs that are stepped together. `states` holds those still going, and `runs` their numbers.
 
-    `durations` is [activity, run], and `decide` never sees it.
+    The durations, [activity, run], stay hidden: only what has happened shows in `states`.
     """
-    rule = model.rule
-    if not keep_deadline_rule:
-        rule = rule._replace(latest=np.full_like(rule.latest, NEVER))
-    states = repeated(state or model.initial_state(), durations.shape[1])
-    runs, hidden = np.arange(durations.shape[1]), durations.T.copy()
-    start, finish = np.empty_like(durations), np.empty_like(durations)
-    while len(runs):
-        step_all(model.network, model.uncertainty, rule, states, hidden, decide(states), NEVER)
+
+    def __init__(
+        self,
+        model: Model,
+        durations: Ints,
+        state: State | None = None,
+        *,
+        keep_deadline_rule: bool = True,
+    ) -> None:
+        self.states = repeated(state or model.initial_state(), durations.shape[1])
+        self.runs = np.arange(durations.shape[1])
+        self._model, self._rule = model, model.rule
+        if not keep_deadline_rule:
+            self._rule = model.rule._replace(latest=np.full_like(model.rule.latest, NEVER))
+        self._durations, self._hidden = durations, durations.T.copy()
+        self._start, self._finish = np.empty_like(durations), np.empty_like(durations)
+
+    def step(self, release: Ints) -> None:
+        """Act on release dates [row, activity]; go on to each run's next finish or review."""
+        model, states = self._model, self.states
+        step_all(model.network, model.uncertainty, self._rule, states, self._hidden, release)
         ended = states.time == NEVER
         if ended.any():
-            start[:, runs[ended]] = states.start[ended].T
-            finish[:, runs[ended]] = states.finish[ended].T
-            states, runs, hidden = states.take(~ended), runs[~ended], hidden[~ended]
-    npv = net_present_values(model.cash, durations, start, finish)
-    return Outcomes(start, finish, npv, finish.max(axis=0))
+            self._start[:, self.runs[ended]] = states.start[ended].T
+            self._finish[:, self.runs[ended]] = states.finish[ended].T
+            self.states, self.runs = states.take(~ended), self.runs[~ended]
+            self._hidden = self._hidden[~ended]
+
+    def outcomes(self) -> Outcomes:
+        """Call once no run is left."""
+        npv = net_present_values(self._model.cash, self._durations, self._start, self._finish)
+        return Outcomes(self._start, self._finish, npv, self._finish.max(axis=0))

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import NEVER, UNKNOWN, Floats, Ints
 from core.cash import Cash, cash_constant, node_weights
-from core.jit import kernel
+from core.jit import inner, kernel
 from core.model import Model
 from core.network import Network, arc_length
 from core.passes import backward_pass
@@ -52,7 +52,7 @@ def optimal_times(
     return best_times(network, lengths, weights, rate, lower, upper)
 
 
-@kernel
+@inner
 def value_at(weights: Floats, rate: float, times: Ints, state: State, observed: Ints) -> float:
     """What the nodes that have not happened are worth at the state's time."""
     total = 0.0

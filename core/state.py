@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import NEVER, UNKNOWN, Flags, Ints
-from core.jit import kernel
+from core.jit import inner, kernel
 from core.network import AFTER, LEAD, NO_NODE, Network
 from core.uncertainty import Uncertainty
 
@@ -55,7 +55,7 @@ def observed_times(network: Network, state: State) -> Ints:
     return times
 
 
-@kernel
+@inner
 def gate_time(network: Network, times: Ints, finish: Ints, node: int) -> int:
     """When the links into a node allow it, or NEVER while one waits for an event.
 
@@ -75,6 +75,15 @@ def gate_time(network: Network, times: Ints, finish: Ints, node: int) -> int:
             opens = min(opens, finish[before])
         gate = max(gate, opens)
     return gate
+
+
+@kernel
+def ready_times(network: Network, state: State) -> Ints:
+    """When each activity's links allow it to start, or NEVER while one waits for an event."""
+    times, ready = observed_times(network, state), np.empty(len(state.start), np.int32)
+    for activity in range(len(ready)):
+        ready[activity] = gate_time(network, times, state.finish, network.start_node[activity])
+    return ready
 
 
 @kernel
@@ -108,7 +117,7 @@ def fitting_scenarios(uncertainty: Uncertainty, low: Ints, high: Ints) -> Flags:
     return fits
 
 
-@kernel
+@inner
 def first_possible(uncertainty: Uncertainty, activity: int, low: int) -> int:
     """Where an independent activity's values of `low` or more begin; its last if none is."""
     position = int(uncertainty.first[activity])

@@ -72,17 +72,14 @@ def step_all(
     states: States,
     durations: Ints,
     release: Ints,
-    patience: int,
 ) -> None:
     """Step each row in place; `durations` and `release` are [row, activity].
 
-    While anything waits, no more than `patience` periods pass. Ended rows get the time NEVER.
+    Ended rows get the time NEVER.
     """
     for row in range(len(states.time)):
         state = State(np.int64(states.time[row]), states.start[row], states.finish[row])
         latest = latest_starts(network, uncertainty, rule, state)
         review_at = np.int64(settle(network, uncertainty, state, release[row], latest).min())
-        if review_at < NEVER:
-            review_at = min(review_at, state.time + patience)
         moment = reveal(network, state, durations[row], review_at)
         states.time[row] = moment if state.finish.min() == UNKNOWN else NEVER

@@ -5,17 +5,11 @@ from dataclasses import dataclass
 from pydantic import BaseModel, ConfigDict
 
 from policies.ddqn.settings import TrainingSettings
+from policies.evaluation import Estimate
 
 
 class _Record(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True)
-
-
-class Estimate(_Record):
-    """A mean with its 95% interval."""
-
-    mean: float
-    interval: tuple[float, float]
 
 
 class CurvePoint(_Record):

@@ -1,14 +1,35 @@
 """What a training can be told."""
 
-from typing import Annotated, Literal
+from dataclasses import asdict, dataclass, fields
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
 from core.fields import NUMBER, Schema, Share
 
-MAX_TIME_LIMIT = 86_400
+DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT = 60, 86_400
 Variant = Literal["ddqn", "dqn", "no_target"]
 Width = Annotated[int, Field(ge=1, le=1024), NUMBER]
+
+
+@dataclass(frozen=True)
+class Hyperparameters:
+    """A preset with the overrides applied. `TrainingSettings` explains each."""
+
+    variant: Variant
+    hidden: tuple[int, ...]
+    learning_rate: float
+    batch_size: int
+    replay_size: int
+    target_update: int
+    epsilon_start: float
+    epsilon_end: float
+
+    def epsilon_at(self, done: float) -> float:
+        return self.epsilon_start + done * (self.epsilon_end - self.epsilon_start)
+
+
+PRESETS = {"default": Hyperparameters("ddqn", (32, 32), 3e-3, 2048, 1_000_000, 50, 0.1, 0.02)}
 
 
 class TrainingSettings(Schema):
@@ -34,3 +55,18 @@ class TrainingSettings(Schema):
     """Chance of a random legal action at the beginning."""
     epsilon_end: Share | None = None
     """The same chance at the end."""
+
+    def completed(self) -> Self:
+        """The same settings with nothing left out, as they are stored with a policy."""
+        defaults = asdict(PRESETS[self.preset])
+        if self.steps is None:
+            defaults["time_limit"] = DEFAULT_TIME_LIMIT
+        return self.model_copy(
+            update={k: v for k, v in defaults.items() if getattr(self, k) is None}
+        )
+
+    def hyperparameters(self) -> Hyperparameters:
+        complete = self.completed()
+        return Hyperparameters(
+            *(getattr(complete, field.name) for field in fields(Hyperparameters))
+        )

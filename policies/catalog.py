@@ -1,0 +1,47 @@
+"""Policies by kind."""
+
+from collections.abc import Callable
+
+from core.model import Model, compile_project
+from core.project import Project
+from core.report import Report
+from policies.advice import advise
+from policies.base import Policy
+from policies.ddqn.storage import load_corrected
+from policies.early_start import EarlyStart
+from policies.lookahead.policy import build_lookahead
+
+_BUILDERS: dict[str, Callable[[Model], Policy]] = {
+    "early_start": lambda _model: EarlyStart(),
+    "lookahead": build_lookahead,
+}
+BUILT_IN_KINDS = tuple(_BUILDERS)
+
+
+def build_policy(kind: str, model: Model) -> Policy:
+    """A policy that needs no training. It is the same every time, and worth keeping."""
+    return _BUILDERS[kind](model)
+
+
+def load_policy(weights: bytes, model: Model) -> Policy:
+    """A trained policy, for the project that it was trained on."""
+    return load_corrected(weights, model)
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from their cache, so that no request waits for that."""
+    uncertain = {"id": "a", "duration": {"min": 1, "max": 3}, "fixed_cost": 1}
+    others = [
+        {"id": "b", "duration": 1, "fixed_cost": 5},
+        {"id": "c", "duration": 0, "revenue": 9, "predecessors": ["a", "b"]},
+    ]
+    base = {
+        "discount": {"per_period": 0.9},
+        "deadline_risk": 0.1,
+        "activities": [uncertain, *others],
+    }
+    scenarios = {"deadline": 9, "scenarios": [{"durations": {"a": 2}}, {"durations": {"a": 3}}]}
+    for project in (base, base | scenarios):
+        model = compile_project(Project.model_validate(project))
+        for kind in BUILT_IN_KINDS:
+            advise(model, build_policy(kind, model), Report(time=0))

@@ -1,0 +1,58 @@
+"""Paired trials of policies on one stream of scenarios, as many as the budget allows."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.model import Model
+from core.sampling import Scenarios
+from core.simulation import start_early
+from policies.base import Policy
+from policies.ddqn.budget import Budget, OutOfTimeError
+from policies.evaluation import Estimate, estimate, simulate
+
+
+def runs_at_once(model: Model) -> int:
+    """Episodes that take a fraction of a second together."""
+    return int(np.clip(120_000 // len(model.ids) ** 2, 2, 256))
+
+
+@dataclass(frozen=True)
+class Trial:
+    durations: Ints
+    exact_weights: Floats | None
+    early_start: Floats
+    npv: list[Floats]
+    """For each policy, by run."""
+
+    @property
+    def runs(self) -> int:
+        return len(self.early_start)
+
+    def estimate(self, values: Floats) -> Estimate | None:
+        is_enough = self.runs >= (2 if self.exact_weights is None else len(self.exact_weights))
+        return estimate(values, self.exact_weights) if is_enough else None
+
+
+def run_trial(
+    model: Model, policies: Sequence[Policy], scenarios: Scenarios, budget: Budget, until: float
+) -> Trial:
+    """Play each piece of the scenarios under all policies, up to a share of the time.
+
+    A piece that is cut short counts for none of them.
+    """
+    size = runs_at_once(model)
+    pieces = [np.zeros((len(policies) + 1, 0))]
+    with suppress(OutOfTimeError):
+        for first in range(0, len(scenarios.weights), size):
+            piece = np.ascontiguousarray(scenarios.durations[:, first : first + size])
+            played = [
+                simulate(model, p, piece, check=lambda: budget.check(until)) for p in policies
+            ]
+            pieces.append(np.array([start_early(model, piece).npv, *(o.npv for o in played)]))
+    early_start, *npv = np.hstack(pieces)
+    weights = scenarios.weights if scenarios.exact else None
+    return Trial(scenarios.durations[:, : len(early_start)], weights, early_start, npv)

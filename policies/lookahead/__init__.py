@@ -1,0 +1,1 @@
+"""Tuned release dates, checked by simulation at each decision."""

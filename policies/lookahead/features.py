@@ -1,0 +1,128 @@
+"""What the network is told about a choice, in the order of `correction.FEATURES`."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.arrays import UNKNOWN, Floats
+from core.jit import kernel, vectorised
+from core.network import Network
+from core.state import State
+from policies.lookahead.correction import (
+    ADVANTAGE,
+    BEST_WAIT,
+    CAN_WAIT,
+    CLOSE,
+    FIRST_FEATURE,
+    STAKE,
+)
+from policies.lookahead.outlook import Outlook
+
+# Outside these ratios of loss to gain the estimate is left to decide alone.
+_CLEAR_WAIT, _CLEAR_START = 0.05, 4.0
+# Differences below this share of the money that moves are rounding.
+_NOISE = 1e-6
+
+
+class Choice(NamedTuple):
+    """Starting one activity now against later. Money is as of now."""
+
+    advantage: float  # of the best wait
+    next_period: float  # the advantage of waiting one period
+    gross: float  # the gains and losses in that, added up
+    own_interest: float  # one period's interest on the activity's cash
+    mean_interest: float
+    best_wait: int
+    to_latest: int
+    to_planned: float
+    duration_range: int
+
+
+class Scene(NamedTuple):
+    """The same for all choices in a state. Lengths are in periods."""
+
+    shift: float
+    to_end: float
+    end_spread: float
+    running: int
+    waiting: int
+    decided_by_running: float
+    revealed_next: float
+
+
+@kernel
+def describe(choice: Choice, scene: Scene, call: Floats) -> None:
+    """Fill in a call's estimate and features."""
+    gain = max(choice.gross + choice.next_period, 0.0) / 2
+    loss = max(choice.gross - choice.next_period, 0.0) / 2
+    stake = max(gain, 1e-3 * choice.mean_interest, 1e-300)
+    call[STAKE], call[BEST_WAIT], call[CAN_WAIT] = stake, choice.best_wait, choice.to_latest > 0
+    call[ADVANTAGE] = (choice.advantage - _NOISE * choice.gross) / stake
+    call[CLOSE] = (
+        choice.to_latest > 0
+        and 0 < gain >= loss / _CLEAR_START
+        and (loss > _CLEAR_WAIT * gain or choice.best_wait <= 2 < choice.to_latest)
+    )
+    span = 1 + scene.end_spread
+    features = (
+        math.asinh(call[ADVANTAGE]),
+        math.asinh(choice.next_period / stake),
+        choice.next_period / max(choice.gross, 1e-300),
+        stake / (stake + choice.own_interest) * 4 - 2,
+        math.log(stake / (choice.mean_interest + 1e-3 * stake)) / 2,
+        math.log(max(choice.best_wait, 1)),
+        math.log1p(max(choice.to_latest, 0) / span) - 1,
+        math.asinh(choice.to_planned / span),
+        math.asinh(scene.shift / span),
+        math.log1p(scene.to_end / span) - 2,
+        math.log(span) - 1.5,
+        math.log1p(choice.duration_range / span) - 1,
+        math.log1p(scene.running) - 1,
+        math.log1p(scene.waiting) - 1,
+        3 * scene.decided_by_running,
+        3 * math.sqrt(scene.revealed_next),
+    )
+    for position in range(len(features)):
+        call[FIRST_FEATURE + position] = features[position]
+
+
+@vectorised
+def survey(network: Network, outlook: Outlook, state: State, shift: int, waiting: int) -> Scene:
+    """How uncertain the end is, and how much of that the work under way is about to settle."""
+    levels, count = outlook.levels, outlook.levels.shape[1]
+    end = np.uint32(outlook.row[-2])
+    mean, square = np.float32(0), np.float32(0)
+    for sample in range(count):
+        mean += levels[end, sample]
+    mean /= np.float32(count)
+    for sample in range(count):
+        square += ((levels[end, sample] - mean) / mean) ** 2
+    running, decided, revealed = 0, 0.0, 0.0
+    next_period = np.float32(math.exp(-1.5 * outlook.rate))
+    for activity in range(len(state.start)):
+        if state.start[activity] == UNKNOWN or state.finish[activity] != UNKNOWN:
+            continue
+        running += 1
+        row = np.uint32(outlook.row[network.start_node[activity]])
+        origin = levels[row, 0]
+        total = own = joint = ending = ending_joint = np.float32(0)
+        for sample in range(count):
+            deviation, finish = (
+                levels[end, sample] / mean - np.float32(1),
+                levels[row, sample] - origin,
+            )
+            ends = np.float32(levels[row, sample] > next_period)
+            total += finish
+            own += finish * finish
+            joint += finish * deviation
+            ending += ends
+            ending_joint += ends * deviation
+        decided += joint**2 / max((own - total**2 / count) * square, 1e-30) if own > 0 else 0.0
+        if 0 < ending < count:
+            revealed += ending_joint**2 / max(ending * (1 - ending / count) * square, 1e-30)
+    spread = math.sqrt(square / count) / outlook.rate
+    to_end = max(-math.log(mean) / outlook.rate, 0.0)
+    return Scene(
+        float(shift), to_end, spread, running, waiting, min(decided, 1.0), min(revealed, 1.0)
+    )

@@ -1,0 +1,129 @@
+"""One release date for each activity, tuned on sampled scenarios before the project starts."""
+
+import math
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.jit import kernel, vectorised
+from core.model import Model
+from core.network import Network
+from core.sampling import stream
+from core.simulation import follow_plan, start_early
+from core.solver import optimal_times
+from policies.lookahead.outlook import (
+    FLOOR,
+    Outlook,
+    Samples,
+    by_node,
+    factor_of,
+    open_outlook,
+    recompute,
+    through,
+)
+
+_ROUNDS = 240
+_LAST_STEP = 0.03
+_MOMENTUM, _MEMORY = 0.8, 0.98
+
+
+def tune_plan(model: Model, samples: Samples) -> Ints:
+    """Climb from early start and from deterministic optima, since each can stall; keep the best."""
+    network, state, latest = model.network, model.initial_state(), model.rule.latest
+    durations = model.draw(stream("plan selection"), 4 * samples.factors.shape[1])
+    plans = [np.zeros(len(latest), np.int32)]
+    for lengths in (durations.mean(axis=1).round(), np.quantile(durations[:, :256], 0.7, axis=1)):
+        times = optimal_times(
+            network,
+            model.cash.rate,
+            state,
+            lengths.astype(np.int32),
+            model.weights,
+            state.start,
+            latest,
+        )
+        plans.append(np.minimum(times[network.start_node], latest))
+    first_step = max(0.25 * float(start_early(model, durations).end.std()), 0.5)
+    for plan in plans.copy():
+        tuned = _climb(model, samples, plan, first_step)
+        plans += [np.floor(tuned + offset).astype(np.int32) for offset in (0.3, 0.6)]
+    return max(plans, key=lambda plan: follow_plan(model, plan, durations).npv.mean())
+
+
+def _climb(model: Model, samples: Samples, plan: Ints, first_step: float) -> Floats:
+    """Adam on fractional releases."""
+    network, state = model.network, model.initial_state()
+    samples = samples._replace(factors=samples.factors.copy())
+    outlook = open_outlook(
+        network, model.uncertainty, samples, model.weights, model.cash.rate, state
+    )
+    release, last = outlook.release, by_node(network, model.rule.latest)
+    slope, idle, speed, energy = np.zeros((4, len(release)))
+    release[:] = np.maximum(outlook.earliest, np.minimum(by_node(network, plan), last))
+    for turn, step in enumerate(np.geomspace(first_step, _LAST_STEP, _ROUNDS), start=1):
+        _fresh_slopes(network, outlook, turn, slope, idle)
+        speed += (1 - _MOMENTUM) * (slope - speed)
+        energy += (1 - _MEMORY) * (slope**2 - energy)
+        pace = speed / (1 - _MOMENTUM**turn) / np.sqrt(energy / (1 - _MEMORY**turn) + 1e-300)
+        release[:] = np.maximum(outlook.earliest, np.minimum(release + idle + step * pace, last))
+    return release[network.start_node]
+
+
+@kernel
+def _fresh_slopes(
+    network: Network, outlook: Outlook, turn: int, slope: Floats, idle: Floats
+) -> None:
+    """Rotate each activity's samples against the others', so that the plan cannot learn them."""
+    factors, count = outlook.factors, outlook.factors.shape[1]
+    twice = np.empty(2 * count, np.float32)
+    for activity in range(len(factors)):
+        offset = np.uint32(((activity + 1) * (2 * turn + 1) * 2654435761 >> 11) % count)
+        for sample in range(count):
+            twice[sample] = twice[np.uint32(sample + count)] = factors[activity, sample]
+        for sample in range(count):
+            factors[activity, sample] = twice[offset + np.uint32(sample)]
+    recompute(network, outlook)
+    _slopes(network, outlook, 1 / max(np.abs(outlook.cash).max(), 1e-300), slope, idle)
+
+
+@vectorised
+def _slopes(network: Network, outlook: Outlook, scale: float, slope: Floats, idle: Floats) -> None:
+    """Follow the cash back along the links that bind, to the release that holds it.
+
+    `slope` is in proportion to what a later release gains. A release that holds nothing has no
+    slope; `idle` is then how far it is worth moving for free.
+    """
+    levels, factors, arcs, row = outlook.levels, outlook.factors, outlook.arcs, outlook.row
+    count, zero = levels.shape[1], np.float32(0)
+    # The trial rows gather the cash that moves with each node.
+    for node in range(len(row)):
+        current, flow = np.uint32(row[node]), np.uint32(row[node] ^ 1)
+        cash = np.float32(outlook.cash[node] * scale)
+        for sample in range(count):
+            levels[flow, sample] = cash * levels[current, sample]
+    for node in range(len(row) - 1, -1, -1):
+        current, flow = np.uint32(row[node]), np.uint32(row[node] ^ 1)
+        own = factor_of(outlook.rate, outlook.release[node] - outlook.now)
+        held_cash, passing, soonest = zero, zero, zero
+        for sample in range(count):
+            moved = levels[flow, sample]
+            held = moved if levels[current, sample] >= own else zero
+            levels[flow, sample] = moved - held
+            held_cash += held
+            passing += moved
+            soonest = max(soonest, levels[current, sample])
+        slope[node] = -held_cash if own > FLOOR else 0.0
+        idle[node] = math.log(own / soonest) / outlook.rate if passing < 0 else 0.0
+        for arc in range(network.first_in[node], network.first_in[node + 1]):
+            after, plain, least = arcs[arc, 0], arcs[arc, 1], arcs[arc, 2]
+            tail = network.tail[arc]
+            source, work = np.uint32(row[tail]), np.uint32(network.activity[tail])
+            target = np.uint32(row[tail] ^ 1)
+            for sample in range(count):
+                carried = through(
+                    levels[source, sample], factors[work, sample], after, plain, least
+                )
+                moved = levels[flow, sample]
+                bound = moved if carried <= levels[current, sample] else zero
+                levels[flow, sample] = moved - bound
+                levels[target, sample] += bound

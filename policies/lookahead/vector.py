@@ -1,0 +1,26 @@
+"""A minimum that compiles to one vector instruction.
+
+Numba's own `min` becomes a comparison and a masked store when it updates an array in place, which
+is several times slower.
+"""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+
+def _lesser(_context: Any, _first: Any, _second: Any) -> Any:
+    def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        shape = ir.FunctionType(ir.FloatType(), [ir.FloatType()] * 2)
+        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.minnum.f32")
+        return builder.call(function, arguments, fastmath=("fast",))
+
+    return types.float32(types.float32, types.float32), generate
+
+
+lesser = cast(Callable[[np.float32, np.float32], np.float32], intrinsic(_lesser))
