@@ -47,6 +47,8 @@ def test_a_policy_is_trained_survives_a_restart_and_earns_the_optimum(deployment
     job = deployment.job_once(deployment.train(project_id, steps=50, seed=1))
     assert (job["status"], job["progress"], job["error"]) == ("succeeded", 1, None)
     assert job["result"]["activated"]
+    policy = deployment.call("GET", f"/v1/policies/{job['result']['policy_id']}")
+    assert job["curve"] == policy["curve"] != []
 
     [worker] = server.children()
     assert server.press_ctrl_c() == 0

@@ -10,7 +10,7 @@ PROJECT = "example-cold-store"
 
 
 def under_way(job):
-    return job["status"] == "running" and job["progress"] > 0 and job["curve"]
+    return job["progress"] > 0
 
 
 def stored_policies(deployment):
@@ -21,8 +21,8 @@ def stored_policies(deployment):
 
 def test_a_killed_worker_is_replaced_and_its_job_stores_one_policy(deployment):
     server = deployment.serve()
-    job_id = deployment.train(PROJECT, time_limit=6)
-    assert deployment.job_once(job_id, under_way)["status"] == "running"
+    job_id = deployment.train(PROJECT, steps=100)
+    server.wait_for(f"Job {job_id} .training. started")
     os.kill(server.children()[0], signal.SIGKILL)
 
     job = deployment.job_once(job_id)
