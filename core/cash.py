@@ -17,7 +17,7 @@ from core.uncertainty import Uncertainty
 AT_START, SPREAD, AT_FINISH = 0, 1, 2
 TIMINGS = {"start": AT_START, "spread": SPREAD, "finish": AT_FINISH}
 # Overhead divides by the rate, so no discounting is taken as almost none.
-_LEAST_RATE = 1e-11
+NO_RATE = 1e-11
 
 
 class Cash(NamedTuple):
@@ -34,14 +34,14 @@ class Cash(NamedTuple):
 
 def discount_rate(discount: Discount, timeline: Timeline) -> float:
     if discount.per_period is not None:
-        return max(-math.log(discount.per_period), _LEAST_RATE)
+        return max(-math.log(discount.per_period), NO_RATE)
     periods = discount.periods_per_year or timeline.periods_per_year()
     if periods is None:
         raise InvalidInputError(
             "An annual_rate needs periods_per_year (261 for working days) or a calendar. Add one.",
             field="discount.periods_per_year",
         )
-    return max(math.log1p(discount.annual_rate or 0) / periods, _LEAST_RATE)
+    return max(math.log1p(discount.annual_rate or 0) / periods, NO_RATE)
 
 
 class Payment(NamedTuple):

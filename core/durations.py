@@ -97,7 +97,7 @@ class Lognormal(Schema):
         return self
 
 
-_FORMS = {
+_FORMS: dict[type, str] = {
     Uniform: "uniform",
     Discrete: "discrete",
     ThreePoint: "three-point",

@@ -110,7 +110,7 @@ def in_topological_order(activities: Sequence[Activity]) -> list[Activity]:
 def _a_cycle(graph: "nx.DiGraph[int]") -> list[int]:
     # Searching from inside a cyclic component is linear; from everywhere it is quadratic.
     components = nx.strongly_connected_components(graph)
-    looped = [*nx.nodes_with_selfloops(graph)] or next(c for c in components if len(c) > 1)
+    looped = {*nx.nodes_with_selfloops(graph)} or next(c for c in components if len(c) > 1)
     return [edge[0] for edge in nx.find_cycle(graph.subgraph(looped), min(looped))]
 
 
@@ -155,7 +155,7 @@ def build_network(
     )
     graph.release[graph.start_node] = not_before
     graph.release[-1] = penalty_after
-    early = planned_starts(links, planned, not_before)
+    early, rigid = planned_starts(links, planned, not_before), _must_not_stretch(links)
     for link, hold in zip(links, holds, strict=True):
         start = graph.start_node[link.after]
         from_start = _start_to_start(link, lengths)
@@ -166,13 +166,22 @@ def build_network(
             graph.join_with_lead(link.before, start, from_start)
         else:
             graph.release[start] = max(graph.release[start], early[link.after])
-            if link.type[1] == "S" or not hold:
+            if link.type[1] == "S" or not hold or link.after in rigid:
                 # Nothing else stops the predecessor from waiting until the link is broken.
                 before = graph.start_node[link.before]
                 graph.due[before] = min(graph.due[before], early[link.after] - from_start)
         if hold:
             graph.join(link.before, hold[0], graph.finish_node[link.after], hold[1])
     return graph.close()
+
+
+def _must_not_stretch(links: Sequence[Precedence]) -> set[int]:
+    """Activities whose finish a lead counts back from, directly or through finish links."""
+    rigid: set[int] = set()
+    for link in reversed(links):
+        if link.type[0] == "F" and (link.lag < 0 or (link.type == "FF" and link.after in rigid)):
+            rigid.add(link.before)
+    return rigid
 
 
 def _hold(

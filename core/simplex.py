@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from core.arrays import NEVER, Floats, Ints
-from core.jit import inner, kernel
+from core.jit import inner, kernel, wide
 from core.network import Network
 
 # Columns of the tree. DIRECTION is +1 where a subtree may move later and -1 where earlier.
@@ -113,15 +113,15 @@ def best_times(
             for position in range(size):
                 node = tree[position, _QUEUE]
                 slack = upper[node] - times[node] if direction > 0 else times[node] - earliest[node]
-                if (np.int64(slack) << 16) < least:
-                    least, inside, outside = np.int64(slack) << 16, node, _NONE
+                if (wide(slack) << 16) < least:
+                    least, inside, outside = wide(slack) << 16, node, _NONE
                 arcs = first_out if direction > 0 else first_in
                 for place in range(arcs[node], arcs[node + 1]):
                     arc = out_arc[place] if direction > 0 else place
                     other = head[arc] if direction > 0 else tail[arc]
                     if tree[other, _MARK] != pivots:
                         slack = times[head[arc]] - times[tail[arc]] - lengths[arc]
-                        key = (np.int64(slack) << 16) + ((arc + 1) * pivots * 40503 >> 4 & 0xFFFF)
+                        key = (wide(slack) << 16) + ((arc + 1) * pivots * 40503 >> 4 & 0xFFFF)
                         if key < least:
                             least, inside, outside = key, node, other
             shift = direction * (least >> 16)

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import NEVER, UNKNOWN, Ints
 from core.deadline import DeadlineRule, latest_starts
-from core.jit import kernel
+from core.jit import kernel, wide
 from core.network import NO_NODE, Network
 from core.state import State, States, gate_time, observed_times
 from core.uncertainty import Uncertainty
@@ -78,8 +78,8 @@ def step_all(
     Ended rows get the time NEVER.
     """
     for row in range(len(states.time)):
-        state = State(np.int64(states.time[row]), states.start[row], states.finish[row])
+        state = State(wide(states.time[row]), states.start[row], states.finish[row])
         latest = latest_starts(network, uncertainty, rule, state)
-        review_at = np.int64(settle(network, uncertainty, state, release[row], latest).min())
+        review_at = wide(settle(network, uncertainty, state, release[row], latest).min())
         moment = reveal(network, state, durations[row], review_at)
         states.time[row] = moment if state.finish.min() == UNKNOWN else NEVER

@@ -30,6 +30,13 @@ def load_policy(weights: bytes, model: Model) -> Policy:
 
 def warm_up() -> None:
     """Compile the kernels, or load them from their cache, so that no request waits for that."""
+    for model in warm_up_models():
+        for kind in BUILT_IN_KINDS:
+            advise(model, build_policy(kind, model), Report(time=0))
+
+
+def warm_up_models() -> list[Model]:
+    """Tiny projects that between them reach every kernel."""
     uncertain = {"id": "a", "duration": {"min": 1, "max": 3}, "fixed_cost": 1}
     others = [
         {"id": "b", "duration": 1, "fixed_cost": 5},
@@ -41,7 +48,4 @@ def warm_up() -> None:
         "activities": [uncertain, *others],
     }
     scenarios = {"deadline": 9, "scenarios": [{"durations": {"a": 2}}, {"durations": {"a": 3}}]}
-    for project in (base, base | scenarios):
-        model = compile_project(Project.model_validate(project))
-        for kind in BUILT_IN_KINDS:
-            advise(model, build_policy(kind, model), Report(time=0))
+    return [compile_project(Project.model_validate(p)) for p in (base, base | scenarios)]

@@ -15,7 +15,8 @@ from core.simulation import Episodes, Outcomes
 from core.state import State
 from policies.base import Policy
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 CORES = min(
     8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 )

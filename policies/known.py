@@ -5,7 +5,7 @@ import numpy as np
 from core.arrays import UNKNOWN, Flags, Ints
 from core.cash import Cash, node_weights
 from core.deadline import DeadlineRule, latest_starts
-from core.jit import kernel
+from core.jit import kernel, wide
 from core.model import Model
 from core.network import Network
 from core.solver import optimal_times
@@ -25,7 +25,7 @@ def _solve_known(
     release = np.zeros(states.start.shape, np.int32)
     is_known = np.ones(len(release), np.bool_)
     for row in range(len(release)):
-        state = State(np.int64(states.time[row]), states.start[row], states.finish[row])
+        state = State(wide(states.time[row]), states.start[row], states.finish[row])
         shortest, longest = duration_range(network, uncertainty, state)
         has_choices = False
         for activity in range(len(longest)):

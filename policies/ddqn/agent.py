@@ -29,7 +29,7 @@ _WEIGHT_DECAY = 0.05
 
 
 class Lesson(NamedTuple):
-    """What one round of play and learning showed. Values are None where it had no choice to make."""
+    """What one round of play and learning showed. Values are None where no call was close."""
 
     steps: int
     transitions: int

@@ -56,7 +56,7 @@ def play_episodes(
         draws = generator.random(min(len(buffer), episodes.states.start.size))
         exploration = Exploration(epsilon, draws, buffer[: len(draws)], np.zeros(1, np.int32))
         release = policy.explore(model, episodes.states, exploration)
-        calls = buffer[: exploration.count[0]].copy()
+        calls = buffer[: exploration.filled[0]].copy()
         calls[:, ROW] = episodes.runs[calls[:, ROW].astype(int)]
         recorded.append(calls)
         episodes.step(release)

@@ -6,7 +6,7 @@ import numpy as np
 
 from core.arrays import UNKNOWN, Floats, Ints
 from core.cash import Cash, node_weights
-from core.jit import kernel
+from core.jit import kernel, wide
 from core.network import Network
 from core.passes import forward_pass
 from core.state import State, ready_times
@@ -29,14 +29,14 @@ def delay_values(
     other arrays are [activity, run], and rows of one run should be together.
     """
     nothing = np.full(len(start), UNKNOWN, np.int32)
-    beginning = State(np.int64(0), nothing, nothing)
+    beginning = State(wide(0), nothing, nothing)
     values = np.zeros(len(delays))
     run, weights, release, lengths = -1, expected, nothing, durations
     for row in range(len(delays)):
         if delays[row, 0] != run:
             run = delays[row, 0]
             lengths, release = durations[:, run : run + 1].copy(), start[:, run].copy()
-            ready = ready_times(network, State(np.int64(0), release, finish[:, run].copy()))
+            ready = ready_times(network, State(wide(0), release, finish[:, run].copy()))
             for activity in range(len(release)):
                 release[activity] *= release[activity] > ready[activity]
             if not len(expected):

@@ -29,7 +29,7 @@ class Hyperparameters:
         return self.epsilon_start + done * (self.epsilon_end - self.epsilon_start)
 
 
-PRESETS = {"default": Hyperparameters("ddqn", (32, 32), 3e-3, 2048, 1_000_000, 50, 0.1, 0.02)}
+PRESETS = {"default": Hyperparameters("ddqn", (32, 32), 2e-3, 512, 1_000_000, 50, 0.1, 0.02)}
 
 
 class TrainingSettings(Schema):

@@ -1,6 +1,7 @@
 """Train a Double DQN, keep its best checkpoint, and test that on fresh scenarios."""
 
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,13 @@ import torch
 from core.model import Model
 from core.sampling import Scenarios, stream
 from policies.base import Policy
+from policies.catalog import warm_up_models
 from policies.ddqn.agent import CorrectionAgent, Lesson
 from policies.ddqn.budget import ALL, LEARNING, Budget, OutOfTimeError, ProgressCallback
 from policies.ddqn.results import CurvePoint, Evaluation, TrainingResult
 from policies.ddqn.settings import TrainingSettings
 from policies.ddqn.trials import Trial, run_trial, runs_at_once
+from policies.early_start import EarlyStart
 
 _CHECKPOINTS = 6
 _VALIDATION_SHARE = 0.03
@@ -35,7 +38,21 @@ def train(
     model: Model, settings: TrainingSettings, active: Policy, on_progress: ProgressCallback
 ) -> TrainingResult:
     """`on_progress` gets the share done and the curve so far; what it raises stops the training."""
-    settings = settings.completed()
+    warm_up()
+    return _train(model, settings.completed(), active, on_progress)
+
+
+@cache
+def warm_up() -> None:
+    """Compile and import all that a training needs, so that none of its time goes on that."""
+    settings = TrainingSettings(steps=1, batch_size=1).completed()
+    for model in warm_up_models():
+        _train(model, settings, EarlyStart(), lambda *_: None)
+
+
+def _train(
+    model: Model, settings: TrainingSettings, active: Policy, on_progress: ProgressCallback
+) -> TrainingResult:
     budget = Budget(settings, on_progress)
     torch.set_num_threads(1)
     with torch.random.fork_rng():

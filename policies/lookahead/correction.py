@@ -56,7 +56,7 @@ class Exploration(NamedTuple):
     epsilon: float
     draws: Floats  # uniform, one for each row of `calls`
     calls: Floats
-    count: Ints  # one number: the rows that are filled
+    filled: Ints  # one number: how many rows of `calls` are
 
 
 def greedy() -> Exploration:
@@ -86,7 +86,7 @@ def _forward(correction: Correction, call: Floats, units: Singles) -> float:
 @kernel
 def should_wait(correction: Correction, exploration: Exploration, call: Floats) -> bool:
     """Choose among the legal actions, and record the call. Starting is worth 0, and wins a tie."""
-    value, number = call[ADVANTAGE], exploration.count[0]
+    value, number = call[ADVANTAGE], exploration.filled[0]
     if call[CLOSE] and len(correction.sizes):
         units = np.empty((len(correction.sizes), correction.sizes.max()), np.float32)
         value += _forward(correction, call, units)
@@ -97,5 +97,5 @@ def should_wait(correction: Correction, exploration: Exploration, call: Floats) 
     if is_recorded:
         for column in range(CALL_SIZE):
             exploration.calls[number, column] = call[column]
-        exploration.count[0] += 1
+        exploration.filled[0] += 1
     return bool(call[WAITED] > 0)

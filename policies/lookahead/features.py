@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import UNKNOWN, Floats
-from core.jit import kernel, vectorised
+from core.jit import inner, kernel, vectorised
 from core.network import Network
 from core.state import State
 from policies.lookahead.correction import (
@@ -87,6 +87,11 @@ def describe(choice: Choice, scene: Scene, call: Floats) -> None:
         call[FIRST_FEATURE + position] = features[position]
 
 
+@inner
+def _explained(covariance: float, variance: float, total: float) -> float:
+    return covariance**2 / (variance * total) if variance > 0 and total > 0 else 0.0
+
+
 @vectorised
 def survey(network: Network, outlook: Outlook, state: State, shift: int, waiting: int) -> Scene:
     """How uncertain the end is, and how much of that the work under way is about to settle."""
@@ -118,9 +123,9 @@ def survey(network: Network, outlook: Outlook, state: State, shift: int, waiting
             joint += finish * deviation
             ending += ends
             ending_joint += ends * deviation
-        decided += joint**2 / max((own - total**2 / count) * square, 1e-30) if own > 0 else 0.0
-        if 0 < ending < count:
-            revealed += ending_joint**2 / max(ending * (1 - ending / count) * square, 1e-30)
+        decided += _explained(float(joint), float(own - total**2 / count), float(square))
+        variance = float(ending * (1 - ending / count))
+        revealed += _explained(float(ending_joint), variance, float(square))
     spread = math.sqrt(square / count) / outlook.rate
     to_end = max(-math.log(mean) / outlook.rate, 0.0)
     return Scene(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import NEVER, UNKNOWN, Flags, Floats, Ints, Singles
-from core.jit import inner, kernel, vectorised
+from core.jit import inner, kernel, vectorised, wide
 from core.network import AFTER, LEAD, PLAIN, Network
 from core.sampling import quantiles, stratified_ranks
 from core.state import State, duration_bounds, observed_times
@@ -58,7 +58,7 @@ def draw_samples(uncertainty: Uncertainty, rate: float, count: int, source: int)
 def fill_factors(uncertainty: Uncertainty, samples: Samples, wanted: Flags) -> None:
     for activity in range(len(wanted)):
         if wanted[activity]:
-            zero = np.int64(0)
+            zero = wide(0)
             _discount(uncertainty, samples, activity, zero, zero, samples.factors, activity)
 
 
@@ -121,10 +121,8 @@ def open_outlook(
         if not is_open[node]:
             if state.finish[activity] == UNKNOWN:
                 # A running activity's row holds its finish rather than its start.
-                fewest, elapsed = np.int64(low[activity]), now - observed[node]
-                _discount(
-                    uncertainty, samples, np.int64(activity), fewest, elapsed, levels, 2 * node
-                )
+                fewest, elapsed = wide(low[activity]), now - observed[node]
+                _discount(uncertainty, samples, wide(activity), fewest, elapsed, levels, 2 * node)
             continue
         for arc in range(network.first_in[node], network.first_in[node + 1]):
             tail, kind, lag = network.tail[arc], network.kind[arc], network.lag[arc]
@@ -162,13 +160,13 @@ def open_outlook(
 
 @vectorised
 def _propagate(
-    network: Network, outlook: Outlook, first: int, as_trial: bool
+    network: Network, outlook: Outlook, first: int, as_trial: int
 ) -> tuple[float, float]:
     levels, factors, arcs, row = outlook.levels, outlook.factors, outlook.arcs, outlook.row
     stale, changed, count = outlook.stale, outlook.changed, levels.shape[1]
     gain = gross = 0.0
     for node in range(first, len(row)):
-        wanted, stale[node] = stale[node] or not as_trial, False
+        wanted, stale[node] = stale[node] or as_trial == 0, False
         if not (wanted and outlook.is_open[node]):
             continue
         current, out = np.uint32(row[node]), np.uint32(row[node] ^ as_trial)
@@ -203,7 +201,7 @@ def _propagate(
 def recompute(network: Network, outlook: Outlook) -> None:
     """Bring every level in line with the releases."""
     discard_trial(outlook)
-    _propagate(network, outlook, np.int64(0), np.bool_(False))
+    _propagate(network, outlook, wide(0), wide(0))
 
 
 @inner
@@ -217,7 +215,7 @@ def try_release(network: Network, outlook: Outlook, node: int, release: int) -> 
     if kept == release:
         return 0.0, 0.0
     outlook.release[node], outlook.stale[node] = release, True
-    result = _propagate(network, outlook, np.int64(node), np.bool_(True))
+    result = _propagate(network, outlook, wide(node), wide(1))
     outlook.release[node] = kept
     return result
 
@@ -241,7 +239,7 @@ def place_plan(outlook: Outlook, plan: Floats, last: Ints, shift: int) -> None:
 def try_placed_plan(network: Network, outlook: Outlook) -> float:
     """What the last `place_plan` gains over the current levels, in money now."""
     discard_trial(outlook)
-    return _propagate(network, outlook, np.int64(0), np.bool_(True))[0]
+    return _propagate(network, outlook, wide(0), wide(1))[0]
 
 
 @inner

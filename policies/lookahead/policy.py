@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from core.arrays import Ints
+from core.cash import NO_RATE
 from core.model import Model
 from core.sampling import stream
 from core.simulation import start_early
@@ -34,6 +35,8 @@ class Lookahead:
 
     def explore(self, model: Model, states: States, exploration: Exploration) -> Ints:
         """Like `decide`, with random actions and a record of each call."""
+        if model.cash.rate <= NO_RATE:
+            return np.zeros_like(states.start)
         release, is_known = solve_known(model, states)
         if model.has_scenarios:
             for row in np.flatnonzero(~is_known).tolist():
@@ -42,8 +45,15 @@ class Lookahead:
         elif not is_known.all():
             adapted = self if model is self.model else self._adapted_to(model)
             decide_sampled(
-                *(model.network, model.uncertainty, adapted.samples, adapted._plan),
-                *(self.correction, exploration, states, is_known, release),
+                model.network,
+                model.uncertainty,
+                adapted.samples,
+                adapted._plan,
+                self.correction,
+                exploration,
+                states,
+                is_known,
+                release,
             )
         return release
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import NEVER, UNKNOWN, Flags, Floats, Ints
-from core.jit import inner, kernel
+from core.jit import inner, kernel, wide
 from core.network import NO_NODE, Network
 from core.state import State, States, gate_time, observed_times
 from core.uncertainty import Uncertainty
@@ -47,7 +47,7 @@ class Plan(NamedTuple):
 @inner
 def _slide(network: Network, outlook: Outlook, plan: Plan) -> int:
     """Move all releases together, by the periods that pay best: the project is ahead or behind."""
-    shift, step, direction, failures = np.int64(0), plan.stride, 1, 0
+    shift, step, direction, failures = wide(0), plan.stride, 1, 0
     place_plan(outlook, plan.release, plan.last, shift)
     recompute(network, outlook)
     while step > 0:
@@ -102,11 +102,11 @@ def decide_sampled(
     for row in range(len(release)):
         if is_done[row]:
             continue
-        now = np.int64(states.time[row])
+        now = wide(states.time[row])
         state = State(now, states.start[row], states.finish[row].copy())
         times, finish = observed_times(network, state), state.finish
         outlook = open_outlook(network, uncertainty, samples, plan.cash, plan.rate, state)
-        shift, waiting = _slide(network, outlook, plan), np.int64(0)
+        shift, waiting = _slide(network, outlook, plan), wide(0)
         for node in network.start_node:
             waiting += times[node] == UNKNOWN and gate_time(network, times, finish, node) <= now
         scene = survey(network, outlook, state, shift, waiting)
@@ -114,8 +114,8 @@ def decide_sampled(
             node = network.start_node[activity]
             gate = gate_time(network, times, finish, node) if times[node] == UNKNOWN else NEVER
             if gate <= now:
-                place, planned = np.int64(node), int(outlook.release[node])
-                last = np.int64(plan.last[node])
+                place, planned = wide(node), int(outlook.release[node])
+                last = wide(plan.last[node])
                 until, advantage, next_period, gross = now, 0.0, 0.0, 0.0
                 if last > now:
                     limit = last if plan.may_postpone else planned
@@ -138,7 +138,7 @@ def decide_sampled(
                     until - now,
                     last - now,
                     float(max(plan.release[node], 0) + shift - now),
-                    np.int64(uncertainty.longest[activity] - uncertainty.shortest[activity]),
+                    wide(uncertainty.longest[activity] - uncertainty.shortest[activity]),
                 )
                 describe(choice, scene, call)
                 call[ROW], call[ACTIVITY], call[TIME] = row, activity, now

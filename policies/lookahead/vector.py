@@ -8,16 +8,15 @@ from collections.abc import Callable
 from typing import Any, cast
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 
 def _lesser(_context: Any, _first: Any, _second: Any) -> Any:
     def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         shape = ir.FunctionType(ir.FloatType(), [ir.FloatType()] * 2)
-        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.minnum.f32")
+        function = builder.module.declare_intrinsic("llvm.minnum", [ir.FloatType()], shape)
         return builder.call(function, arguments, fastmath=("fast",))
 
     return types.float32(types.float32, types.float32), generate

@@ -1,0 +1,39 @@
+from dataclasses import replace
+
+import pytest
+import torch
+
+from policies.catalog import BUILT_IN_KINDS, build_policy, load_policy
+from policies.ddqn.network import CorrectionNetwork
+from policies.ddqn.settings import TrainingSettings
+from policies.ddqn.storage import save_corrected
+from policies.ddqn.training import train
+from policies.early_start import EarlyStart
+
+
+@pytest.fixture
+def trained():
+    def run(model, active=None, on_progress=lambda *_: None, **settings):
+        return train(model, TrainingSettings(**settings), active or EarlyStart(), on_progress)
+
+    return run
+
+
+@pytest.fixture(params=[*BUILT_IN_KINDS, "ddqn"])
+def make_policy(request):
+    """Every kind. The DDQN has wild random weights, as the promises must not rest on training."""
+
+    def make(model):
+        if request.param != "ddqn":
+            return build_policy(request.param, model)
+        return load_policy(_wild_weights(model), model)
+
+    return make
+
+
+def _wild_weights(model):
+    torch.manual_seed(len(model.network.tail))
+    network = CorrectionNetwork(len(model.ids), (8,))
+    for parameter in network.parameters():
+        torch.nn.init.normal_(parameter)
+    return save_corrected(replace(build_policy("lookahead", model), correction=network.export()))

@@ -1,0 +1,164 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+
+from policies.catalog import build_policy, load_policy
+from policies.ddqn import agent
+from policies.ddqn.environment import play_episodes
+from policies.ddqn.learner import Learner
+from policies.ddqn.network import CorrectionNetwork
+from policies.ddqn.replay import Replay, Transitions
+from policies.evaluation import simulate
+from policies.lookahead.correction import (
+    ACTIVITY,
+    CALL_SIZE,
+    CAN_WAIT,
+    CLOSE,
+    STAKE,
+    greedy,
+    should_wait,
+)
+from tests.support.projects import EXAMPLE_1, EXAMPLE_1_AS_SCENARIOS, compiled
+
+# The dear activity is best started when the long one has about its own length to go.
+RACE = {
+    "discount": {"per_period": 0.99},
+    "deadline": 60,
+    "activities": [
+        {"id": "long", "duration": {"min": 8, "max": 24}},
+        {"id": "dear", "duration": {"min": 2, "max": 4}, "fixed_cost": 300},
+        {"id": "pay", "duration": 0, "revenue": 1000, "predecessors": ["long", "dear"]},
+    ],
+}
+
+
+class Table(torch.nn.Module):
+    def __init__(self, values):
+        super().__init__()
+        self.values = torch.nn.Parameter(torch.tensor(values))
+
+    def forward(self, states):
+        return self.values.expand(len(states), -1)
+
+
+def one_transition(reward=1.0, discount=0.5, legal=(True, True, False)):
+    columns = [[0.0]], [0], [reward], [discount], [[0.0]], [legal], [1.0]
+    return Transitions(*map(torch.tensor, columns))
+
+
+@pytest.mark.parametrize(("variant", "score"), [("ddqn", 20), ("dqn", 30), ("no_target", 2)])
+def test_targets_pick_among_legal_actions_only(variant, score):
+    online = Table([1.0, 2.0, 9.0])
+    learner = Learner(online, torch.optim.SGD(online.parameters()), variant, 1)
+    learner.target = Table([30.0, 20.0, 90.0])
+    assert learner.targets(one_transition()).item() == 1 + 0.5 * score
+
+
+def test_the_target_network_follows_only_at_its_updates():
+    online = Table([0.0, 0.0, 0.0])
+    learner = Learner(online, torch.optim.SGD(online.parameters(), 0.1), "ddqn", 2)
+    learner.step(one_transition())
+    assert (online.values[0].item(), learner.target.values[0].item()) == pytest.approx((0.2, 0))
+    learner.step(one_transition())
+    assert torch.equal(learner.target.values, online.values)
+
+
+def test_replay_keeps_the_newest_transitions():
+    replay = Replay(3, np.random.default_rng(0))
+    for reward in range(5):
+        replay.add(one_transition(float(reward)))
+    assert set(replay.sample(100).reward.tolist()) == {2, 3, 4}
+
+
+def test_the_served_network_agrees_with_pytorch_and_never_waits_illegally():
+    torch.manual_seed(0)
+    network = CorrectionNetwork(5, (16, 8))
+    for parameter in network.parameters():
+        torch.nn.init.normal_(parameter)
+    generator = np.random.default_rng(0)
+    calls = generator.normal(size=(400, CALL_SIZE))
+    calls[:, [ACTIVITY, CAN_WAIT, CLOSE]] = generator.integers([5, 2, 2], size=(400, 3))
+    prefers_waiting = (network(torch.tensor(calls).float())[:, 1] > 0).numpy()
+    served = [should_wait(network.export(), greedy(), call) for call in calls]
+    assert served == (prefers_waiting & (calls[:, CAN_WAIT] > 0)).tolist()
+    assert 20 < sum(served) < 180
+
+
+def test_the_untrained_network_decides_as_lookahead_does():
+    model = compiled(RACE)
+    lookahead, durations = build_policy("lookahead", model), model.draw(1, 50)
+    untrained = replace(lookahead, correction=CorrectionNetwork(3, (4,)).export())
+    starts = [simulate(model, policy, durations).start for policy in (lookahead, untrained)]
+    assert (starts[0] == starts[1]).all()
+
+
+def test_a_waits_reward_is_what_it_earned_in_that_episode():
+    model = compiled(RACE)
+    policy = build_policy("lookahead", model)
+    for long, payment_moves in ((24, 0), (2, 1)):
+        durations = np.array([[long], [3], [0]], np.int32)
+        generator = np.random.default_rng(0)
+        state, _, reward, discount, *_ = play_episodes(
+            policy, durations, 0, generator, int
+        ).transitions
+        money = (reward * state[:, STAKE])[(state[:, ACTIVITY] == 1) & (discount == 0)]
+        one_period = 0.01 * (300 - payment_moves * 1000 * 0.99**3)
+        assert money.tolist() == pytest.approx([one_period], rel=1e-4)
+
+
+def test_it_learns_to_correct_a_misleading_estimate(trained, monkeypatch):
+    def short_sighted(model):
+        policy = build_policy("lookahead", model)
+        # Its samples overrate how long the dear activity takes, so it starts that too soon.
+        policy.samples.factors[1] *= np.float32(0.99**3)
+        return policy
+
+    monkeypatch.setattr(agent, "build_lookahead", short_sighted)
+    result = trained(compiled(RACE), steps=400, batch_size=128, epsilon_start=0.5)
+    assert result.evaluation.learning_gain.interval[0] > 0
+    assert result.curve[-1].gain > result.curve[0].gain
+
+
+def test_a_seed_and_a_number_of_steps_reproduce_a_training(trained):
+    model = compiled(RACE)
+    first, again, other = (trained(model, steps=12, seed=seed) for seed in (1, 1, 2))
+    losses = [[point.loss for point in result.curve] for result in (first, again, other)]
+    assert (first.weights, first.evaluation) == (again.weights, again.evaluation)
+    assert losses[0] == losses[1] != losses[2]
+    assert first.curve[-1].step == 12
+    assert first.settings.learning_rate is not None
+
+
+def test_a_stored_policy_earns_the_optimum_of_example_1(trained):
+    model = compiled(EXAMPLE_1_AS_SCENARIOS)
+    result = trained(model, steps=6)
+    assert result.evaluation.exact
+    assert result.evaluation.npv.mean == pytest.approx(100.5747, abs=1e-4)
+    assert not result.evaluation.worse_than_active
+    played = simulate(model, load_policy(result.weights, model), model.scenarios(0, 0).durations)
+    assert played.npv.mean() == pytest.approx(100.5747, abs=1e-4)
+
+
+def test_a_policy_that_loses_the_paired_test_is_marked_worse(trained, monkeypatch):
+    model = compiled(RACE)
+    active = replace(build_policy("lookahead", model), kind="ddqn")
+
+    def blind(model):
+        policy = build_policy("lookahead", model)
+        policy.samples.factors[1] *= np.float32(0.99**20)
+        return policy
+
+    monkeypatch.setattr(agent, "build_lookahead", blind)
+    evaluation = trained(model, active, steps=1).evaluation
+    assert evaluation.worse_than_active
+    assert evaluation.gain_over_active.interval[1] < 0
+
+
+def test_what_the_progress_callback_raises_stops_the_training(trained):
+    def cancel(share, curve):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        trained(compiled(EXAMPLE_1), on_progress=cancel, steps=10_000_000)
