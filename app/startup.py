@@ -16,7 +16,7 @@ def configure_logging() -> None:
 
 
 def warm_up_kernels() -> None:
-    log.info("Loading the numerical kernels; the first start compiles them, for up to a minute")
+    log.info("Loading the numerical kernels; the first start compiles them, for a minute or two")
     # The compiler can swallow a KeyboardInterrupt, and there is nothing to clean up yet.
     previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
     warm_up()
