@@ -16,6 +16,7 @@ from app.services import projects
 from app.services.context import Context, open_context
 from app.settings import Settings
 from app.startup import warm_up_kernels
+from policies.catalog import warm_up
 
 _SECONDS_TO_FINISH_REQUESTS = 10
 
@@ -25,7 +26,7 @@ def run_server(settings: Settings, host: str, port: int, *, with_worker: bool) -
     key = admin_key(settings)
     # Bound first, so that a port in use is reported before the slow steps.
     with _bound(host, port) as listener, open_context(settings) as context:
-        warm_up_kernels()
+        warm_up_kernels(warm_up)
         projects.store_examples(context)
         config = uvicorn.Config(
             create_application(context, key),

@@ -2,8 +2,7 @@
 
 import logging
 import signal
-
-from policies.catalog import warm_up
+from collections.abc import Callable
 
 log = logging.getLogger(__name__)
 
@@ -15,7 +14,7 @@ def configure_logging() -> None:
     logging.getLogger("dbos").setLevel(logging.WARNING)
 
 
-def warm_up_kernels() -> None:
+def warm_up_kernels(warm_up: Callable[[], None]) -> None:
     log.info("Loading the numerical kernels; the first start compiles them, for a minute or two")
     # The compiler can swallow a KeyboardInterrupt, and there is nothing to clean up yet.
     previous = signal.signal(signal.SIGINT, signal.SIG_DFL)

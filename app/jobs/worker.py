@@ -16,6 +16,7 @@ from app.startup import warm_up_kernels
 from app.store import workers
 from app.store.database import UNREACHABLE
 from app.store.tables import new_id
+from policies.ddqn.training import warm_up
 
 log = logging.getLogger(__name__)
 KINDS: dict[str, Kind] = {"training": training}
@@ -28,7 +29,7 @@ def run_worker(settings: Settings, *, follow_parent: bool) -> NoReturn:
     if follow_parent:
         threading.Thread(target=_stop_with_parent, daemon=True).start()
     with open_context(settings) as context:
-        warm_up_kernels()
+        warm_up_kernels(warm_up)
         worker_id, stop = new_id(), threading.Event()
         with context.database.write() as connection:
             workers.forget_silent(connection, settings.worker_timeout)
