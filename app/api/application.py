@@ -5,13 +5,11 @@ from typing import Any
 
 from fastapi import FastAPI
 
-from app.api import decisions, health, jobs, policies, projects, trainings
 from app.api.auth import SECURITY_SCHEMES
 from app.api.problems import Problem, answer_errors_with_problems
+from app.api.routers import all_routers
 from app.services.context import Context
 
-# Routes are tried in this order, so the most frequent come first.
-_RESOURCES = (health, decisions, projects, trainings, jobs, policies)
 _DESCRIPTION = """
 Tells a project which activities to start now to maximise its expected net present value.
 
@@ -46,6 +44,6 @@ def create_application(context: Context, admin_key: str) -> FastAPI:
     application.state.context = context
     application.state.admin_key = admin_key
     answer_errors_with_problems(application)
-    for resource in _RESOURCES:
-        application.include_router(resource.router)
+    for router in all_routers():
+        application.include_router(router)
     return application

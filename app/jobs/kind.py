@@ -1,4 +1,4 @@
-"""What a kind of job must provide. `app.jobs.worker.KINDS` lists the kinds."""
+"""What a kind of job must provide. `app.jobs.kinds` lists the kinds."""
 
 from typing import Any, Protocol
 

@@ -8,8 +8,8 @@ import threading
 import time
 from typing import NoReturn
 
-from app.jobs import training, workflow
-from app.jobs.kind import Kind
+from app.jobs import workflow
+from app.jobs.kinds import KINDS
 from app.services.context import Context, open_context
 from app.settings import Settings
 from app.startup import warm_up_kernels
@@ -19,7 +19,6 @@ from app.store.tables import new_id
 from policies.ddqn.training import warm_up
 
 log = logging.getLogger(__name__)
-KINDS: dict[str, Kind] = {"training": training}
 _BEATS_PER_TIMEOUT = 5
 _SECONDS_TO_STOP = 5
 
