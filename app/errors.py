@@ -13,3 +13,11 @@ class ConflictError(FloatwiseError):
 
 class SetupError(FloatwiseError):
     """A process cannot start with its settings."""
+
+
+class ForbiddenError(FloatwiseError):
+    """A valid key that does not allow the request."""
+
+
+class BusyError(FloatwiseError):
+    """Too much work is waiting. The same request can succeed later."""

@@ -2,6 +2,7 @@
 
 import signal
 import socket
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 
@@ -19,6 +20,8 @@ from app.startup import warm_up_kernels
 from policies.catalog import warm_up
 
 _SECONDS_TO_FINISH_REQUESTS = 10
+# A light request needs the interpreter a dozen times, and beside a heavy one waits this each time.
+_THREAD_SWITCH_SECONDS = 0.0005
 
 
 def run_server(settings: Settings, host: str, port: int, *, with_worker: bool) -> None:
@@ -28,6 +31,7 @@ def run_server(settings: Settings, host: str, port: int, *, with_worker: bool) -
     with _bound(host, port) as listener, open_context(settings) as context:
         warm_up_kernels(warm_up)
         projects.store_examples(context)
+        sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
         config = uvicorn.Config(
             create_application(context, key),
             log_config=None,

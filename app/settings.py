@@ -1,6 +1,7 @@
 """Settings, each read from the environment variable FLOATWISE_<NAME>."""
 
 from pathlib import Path
+from typing import Literal
 
 from platformdirs import user_data_path
 from pydantic import Field, SecretStr, ValidationError, field_validator
@@ -10,6 +11,14 @@ from sqlalchemy.exc import ArgumentError
 
 from app.errors import SetupError
 
+# Without these, a request would wait for minutes on a server that has vanished from the network.
+_POSTGRESQL_TIMEOUTS = {
+    "connect_timeout": "5",
+    "tcp_user_timeout": "10000",
+    "keepalives_idle": "5",
+    "keepalives_interval": "2",
+}
+
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="FLOATWISE_", env_ignore_empty=True, frozen=True)
@@ -18,9 +27,22 @@ class Settings(BaseSettings):
     """Holds the SQLite file and the first admin key."""
     database_url: SecretStr | None = None
     admin_key: SecretStr | None = None
-    cache_size: int = Field(default=64, ge=1)
-    """Compiled projects, and as many policies, that one process keeps in memory."""
+    database_connections: int = Field(default=8, ge=2)
+    """The most that one process opens for reading; as many again for writing."""
+    cache_size: int = Field(default=1_000, ge=1)
+    """Compiled projects and policies that one process keeps in memory."""
+    cache_bytes: int = Field(default=512 * 2**20, ge=1)
+    """The memory that they may take, by estimate."""
+    heavy_requests: int = Field(default=2, ge=1)
+    """Heavy requests that one process works on at once."""
+    max_waiting_requests: int = Field(default=64, ge=0)
+    """Heavy requests that may wait for their turn."""
     max_body_bytes: int = Field(default=64 * 2**20, ge=1)
+    max_queued_jobs: int = Field(default=100, ge=1)
+    max_job_seconds: int = Field(default=86_400, ge=1)
+    log_format: Literal["auto", "json", "text"] = "auto"
+    """`auto` is text on a terminal and JSON elsewhere."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
     worker_timeout: int = Field(default=15, ge=3)
     """Seconds without a heartbeat after which a worker's job passes to another."""
 
@@ -28,6 +50,11 @@ class Settings(BaseSettings):
     @classmethod
     def _absolute(cls, home: Path) -> Path:
         return home.expanduser().absolute()
+
+    @field_validator("log_format", "log_level", mode="before")
+    @classmethod
+    def _in_any_case(cls, word: str) -> str:
+        return word.lower()
 
     @field_validator("admin_key")
     @classmethod
@@ -50,7 +77,8 @@ class Settings(BaseSettings):
     def database(self) -> URL:
         if self.database_url is None:
             return URL.create("sqlite", database=str(self.home / "floatwise.sqlite"))
-        return make_url(self.database_url.get_secret_value()).set(drivername="postgresql+psycopg")
+        url = make_url(self.database_url.get_secret_value())
+        return url.set(drivername="postgresql+psycopg", query={**_POSTGRESQL_TIMEOUTS, **url.query})
 
 
 def read_settings() -> Settings:

@@ -7,13 +7,6 @@ from collections.abc import Callable
 log = logging.getLogger(__name__)
 
 
-def configure_logging() -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", level=logging.WARNING)
-    logging.getLogger("app").setLevel(logging.INFO)
-    # DBOS would otherwise add a handler of its own, and list each of its migrations.
-    logging.getLogger("dbos").setLevel(logging.WARNING)
-
-
 def warm_up_kernels(warm_up: Callable[[], None]) -> None:
     log.info("Loading the numerical kernels; the first start compiles them, for a minute or two")
     # The compiler can swallow a KeyboardInterrupt, and there is nothing to clean up yet.

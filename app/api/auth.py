@@ -1,27 +1,45 @@
-"""Who may call /v1."""
-
-import hmac
+"""Whose key a request carries."""
 
 from fastapi import HTTPException, Request
+from starlette.concurrency import run_in_threadpool
+
+from app.schemas.keys import Caller
+from app.services.keys import Keyring
+from app.web.session import key_from_cookie
 
 SECURITY_SCHEMES = {
     "key": {
         "type": "http",
         "scheme": "bearer",
-        "description": "FLOATWISE_ADMIN_KEY, or else the file `admin-key` in the data folder.",
+        "description": "A key from POST /v1/admin/keys, or the admin key: FLOATWISE_ADMIN_KEY, "
+        "or else the file `admin-key` in the data folder.",
     }
 }
 
 
-def authenticate(request: Request) -> None:
-    scheme, _, key = request.headers.get("authorization", "").partition(" ")
-    if scheme.lower() != "bearer":
+async def authenticate(request: Request) -> Caller:
+    """By the Authorization header or, without one, by the web page's cookie."""
+    if header := request.headers.get("authorization"):
+        scheme, _, given = header.partition(" ")
+        key = given.strip() if scheme.lower() == "bearer" else None
+    else:
+        key = key_from_cookie(request)
+    if not key:
         raise _refusal("Send your key in the header 'Authorization: Bearer KEY'.")
-    if not hmac.compare_digest(key.strip().encode(), request.app.state.admin_key.encode()):
+    return await identify(request, key)
+
+
+async def identify(request: Request, key: str) -> Caller:
+    """Raises a 401 for a key that is wrong or revoked."""
+    keyring: Keyring = request.app.state.keyring
+    caller = keyring.recall(key) or await run_in_threadpool(keyring.look_up, key)
+    if caller is None:
         raise _refusal(
-            "The key is wrong. Use FLOATWISE_ADMIN_KEY or, where that is unset, the one in the "
-            "file admin-key in the data folder."
+            "The key is wrong or revoked. Ask an admin for a new one. The admin key is "
+            "FLOATWISE_ADMIN_KEY or, where that is unset, in the file admin-key in the data folder."
         )
+    request.scope["caller"] = caller
+    return caller
 
 
 def _refusal(detail: str) -> HTTPException:

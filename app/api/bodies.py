@@ -7,13 +7,18 @@ from fastapi import HTTPException, Request, Response
 from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json, to_json
 from starlette.concurrency import run_in_threadpool
-from starlette.requests import ClientDisconnect
+from starlette.types import Message
 
 from app.api.faults import InvalidRequestError
+from app.schemas.limits import MAX_NESTING, MAX_VALUES
+from app.services.lane import HeavyLane
 from core.errors import InvalidInputError
 
 # Up to this size, validation takes about a millisecond at most: not worth a second thread hop.
 _INLINE_BYTES = 16_384
+_LIGHT_BYTES = 262_144
+# Pydantic lists all faults or none, and no other thread runs meanwhile.
+_MOST_FAULTS_READ = 100_000
 
 
 class ValidatedRequest(Request):
@@ -30,8 +35,27 @@ class ValidatedRequest(Request):
         return self._model
 
 
-async def validated(request: Request, schema: type[BaseModel], max_bytes: int) -> Request:
-    raw = await _read(request, max_bytes)
+def bounded(request: Request, max_bytes: int) -> Request:
+    """The same request, refused as soon as its body is known to be too large."""
+    declared, received = request.headers.get("content-length", ""), 0
+    if declared.isdecimal() and int(declared) > max_bytes:
+        raise _too_large(max_bytes)
+
+    async def receive() -> Message:
+        nonlocal received
+        message = await request.receive()
+        if message["type"] == "http.disconnect":
+            raise HTTPException(400, "The connection closed before the body ended.")
+        received += len(message.get("body", b""))
+        if received > max_bytes:
+            raise _too_large(max_bytes)
+        return message
+
+    return Request(request.scope, receive)
+
+
+async def validated(request: Request, schema: type[BaseModel], heavy: HeavyLane) -> Request:
+    raw = await request.body()
     if not raw:
         raise InvalidInputError("The body is empty. Send a JSON object; /docs has examples.")
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
@@ -39,7 +63,13 @@ async def validated(request: Request, schema: type[BaseModel], max_bytes: int) -
         raise HTTPException(415, "Send JSON, with the header 'Content-Type: application/json'.")
     if len(raw) <= _INLINE_BYTES:
         return ValidatedRequest(request, raw, _parse(raw, schema))
-    return ValidatedRequest(request, raw, await run_in_threadpool(_parse, raw, schema))
+
+    def parse_large() -> BaseModel:
+        _check_values(raw)
+        with heavy.turn_if(len(raw) > _LIGHT_BYTES):
+            return _parse(raw, schema)
+
+    return ValidatedRequest(request, raw, await run_in_threadpool(parse_large))
 
 
 def json_response(content: object, status: int = 200) -> Response:
@@ -47,32 +77,39 @@ def json_response(content: object, status: int = 200) -> Response:
     return Response(to_json(content), status, media_type="application/json")
 
 
-async def _read(request: Request, max_bytes: int) -> bytes:
-    chunks, size = [], 0
-    try:
-        async for chunk in request.stream():
-            size += len(chunk)
-            if size > max_bytes:
-                raise HTTPException(
-                    413,
-                    f"The body is over the limit of {max_bytes:,} bytes. "
-                    "Send less, or raise FLOATWISE_MAX_BODY_BYTES.",
-                )
-            chunks.append(chunk)
-    except ClientDisconnect:
-        raise HTTPException(400, "The connection closed before the body ended.") from None
-    return b"".join(chunks)
+def _too_large(max_bytes: int) -> HTTPException:
+    return HTTPException(
+        413,
+        f"The body is over the limit of {max_bytes:,} bytes. "
+        "Send less, or raise FLOATWISE_MAX_BODY_BYTES.",
+    )
+
+
+def _check_values(raw: bytes) -> None:
+    # Counted before parsing, since tiny values take 30 times their size in memory.
+    if len(raw) > MAX_VALUES and sum(raw.count(mark) for mark in b",[{") > MAX_VALUES:
+        raise HTTPException(
+            413, f"The body has more than the limit of {MAX_VALUES:,} JSON values. Send less."
+        )
 
 
 def _parse(raw: bytes, schema: type[BaseModel]) -> BaseModel:
     try:
         given = from_json(raw.removeprefix(codecs.BOM_UTF8))
     except ValueError as error:
+        if "recursion limit" in str(error):
+            raise InvalidInputError(
+                f"The body is nested deeper than the limit of {MAX_NESTING} levels. Flatten it."
+            ) from None
         raise InvalidInputError(
             f"The body is not valid JSON in UTF-8: {error}. Mend it there."
         ) from None
     try:
         return schema.model_validate(given)
     except ValidationError as error:
+        if error.error_count() > _MOST_FAULTS_READ:
+            raise InvalidInputError(
+                f"The body has {error.error_count():,} faults. Send a small part to see them."
+            ) from None
         faults = error.errors(include_url=False, include_input=False)
         raise InvalidRequestError(faults, given) from None

@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import Path, Query
 
 from app.api.problems import problems
-from app.api.routing import AppContext, keyed_router
+from app.api.routing import AppContext, CurrentCaller, keyed_router
 from app.schemas.common import Page, Reference
 from app.schemas.jobs import Job, JobFilter, JobSummary
 from app.services import jobs
@@ -13,9 +13,11 @@ JobId = Annotated[Reference, Path(description="The `id` that came back when it w
 
 
 @router.get("/jobs")
-def list_jobs(context: AppContext, wanted: Annotated[JobFilter, Query()]) -> Page[JobSummary]:
-    """The jobs of all projects, or of one."""
-    return jobs.list_all(context, wanted)
+def list_jobs(
+    context: AppContext, caller: CurrentCaller, wanted: Annotated[JobFilter, Query()]
+) -> Page[JobSummary]:
+    """The jobs of all projects that the key reaches, or of one."""
+    return jobs.list_all(context, wanted, caller.projects)
 
 
 @router.get("/jobs/{job_id}", responses=problems(404))

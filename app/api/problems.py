@@ -11,21 +11,30 @@ from pydantic import Field
 from starlette.exceptions import HTTPException
 
 from app.api.faults import Fault, InvalidRequestError
-from app.errors import ConflictError, NotFoundError
+from app.errors import BusyError, ConflictError, ForbiddenError, NotFoundError
 from app.schemas.common import Answer
 from app.store.database import UNREACHABLE
 from core.errors import FloatwiseError
 
 log = getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"
-_STATUSES: dict[type[Exception], int] = {NotFoundError: 404, ConflictError: 409}
+_STATUSES: dict[type[Exception], int] = {
+    ForbiddenError: 403,
+    NotFoundError: 404,
+    ConflictError: 409,
+    BusyError: 429,
+}
+_RETRY = {"Retry-After": "2"}
 _MEANINGS = {
-    401: "The key is missing or wrong.",
-    404: "There is no such project, revision, policy or job.",
+    400: "The body is cut short, or is not a well-formed upload.",
+    401: "The key is missing, wrong or revoked.",
+    403: "The key's role or projects do not allow this.",
+    404: "There is no such project, revision, policy, job or key.",
     409: "What is stored does not allow this.",
     413: "The body is too large.",
     415: "The body is not sent as JSON.",
     422: "The input is invalid, or the policy cannot take it.",
+    429: "Too many heavy requests or jobs are waiting. Try again later.",
     503: "The database does not answer.",
 }
 
@@ -72,9 +81,11 @@ def _response(
 
 
 async def _refused(_request: Request, error: FloatwiseError) -> Response:
+    status = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), 422)
     return _response(
-        _STATUSES.get(type(error), 422),
+        status,
         error.message,
+        _RETRY if status == 429 else None,
         field=error.field,
         activities=error.activities,
         errors=error.faults if isinstance(error, InvalidRequestError) else [],
@@ -95,8 +106,12 @@ async def _http_error(request: Request, error: HTTPException) -> Response:
 
 async def _database_away(_request: Request, error: Exception) -> Response:
     log.warning("The database does not answer: %s", getattr(error, "orig", error))
-    return _response(503, "The database does not answer. Try again shortly.", {"Retry-After": "2"})
+    return _response(503, "The database does not answer. Try again shortly.", _RETRY)
 
 
 async def _unexpected(_request: Request, _error: Exception) -> Response:
-    return _response(500, "Floatwise failed through a fault of its own. Its log has the details.")
+    return _response(
+        500,
+        "Floatwise failed through a fault of its own. Its log has the details, under the id in "
+        "the header X-Request-ID.",
+    )

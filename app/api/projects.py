@@ -4,7 +4,14 @@ from fastapi import Body, Path, Response
 
 from app.api.bodies import json_response
 from app.api.problems import problems
-from app.api.routing import AppContext, PagingQuery, ProjectId, examples, keyed_router
+from app.api.routing import (
+    AppContext,
+    CurrentCaller,
+    PagingQuery,
+    ProjectId,
+    examples,
+    keyed_router,
+)
 from app.examples import PAPER_EXAMPLE, REALISTIC_EXAMPLE, example
 from app.schemas.common import MAX_INTEGER, Page
 from app.schemas.projects import ProjectInput, ProjectSummary, StoredProject
@@ -30,9 +37,11 @@ def create_project(context: AppContext, project: ProjectBody) -> Response:
 
 
 @router.get("/projects")
-def list_projects(context: AppContext, paging: PagingQuery) -> Page[ProjectSummary]:
-    """The current revision of each project, without its activities."""
-    return projects.list_all(context, paging)
+def list_projects(
+    context: AppContext, caller: CurrentCaller, paging: PagingQuery
+) -> Page[ProjectSummary]:
+    """The current revision of each project that the key reaches, without its activities."""
+    return projects.list_all(context, paging, caller.projects)
 
 
 @router.get("/projects/{project_id}", response_model=StoredProject, responses=problems(404, 409))
@@ -51,7 +60,10 @@ def revise_project(context: AppContext, project_id: ProjectId, project: ProjectB
 
 @router.delete("/projects/{project_id}", status_code=204, responses=problems(404))
 def delete_project(context: AppContext, project_id: ProjectId) -> None:
-    """Delete the project with all its revisions and policies, and cancel its unfinished jobs."""
+    """Delete the project with its revisions, policies, updates and results.
+
+    Its unfinished jobs are cancelled.
+    """
     projects.delete(context, project_id)
 
 

@@ -7,10 +7,12 @@ from fastapi import APIRouter, Depends, Path, Query, Request, Response, params
 from fastapi.routing import APIRoute
 
 from app.api.auth import authenticate
-from app.api.bodies import validated
+from app.api.bodies import bounded, validated
+from app.api.permissions import check_before_body, check_body, permission_for
 from app.api.problems import problems
 from app.examples import PAPER_EXAMPLE
 from app.schemas.common import Paging, Reference
+from app.schemas.keys import Caller
 from app.services.context import Context
 
 
@@ -23,19 +25,27 @@ class KeyedRoute(APIRoute):
         schema: Any = None if body is None or isinstance(body, params.Form) else body.annotation
 
         async def guarded(request: Request) -> Response:
-            authenticate(request)
+            caller = await authenticate(request)
+            permission = permission_for(request.method, self.path)
+            await check_before_body(request, caller, permission)
+            context: Context = request.app.state.context
+            request = bounded(request, context.settings.max_body_bytes)
             if schema is not None:
-                max_bytes = request.app.state.context.settings.max_body_bytes
-                request = await validated(request, schema, max_bytes)
-            return await handle(request)
+                request = await validated(request, schema, context.heavy)
+            try:
+                await check_body(request, caller, permission)
+                return await handle(request)
+            except BaseException:
+                await request.close()  # An upload's temporary file.
+                raise
 
         return guarded
 
 
-def keyed_router(tag: str) -> APIRouter:
-    return APIRouter(
-        prefix="/v1", tags=[tag], route_class=KeyedRoute, responses=problems(401, 422, 503)
-    )
+def keyed_router(tag: str, prefix: str = "/v1") -> APIRouter:
+    """Each of its routes needs a line in `app.api.permissions`."""
+    errors = problems(401, 403, 422, 429, 503)
+    return APIRouter(prefix=prefix, tags=[tag], route_class=KeyedRoute, responses=errors)
 
 
 async def _context(request: Request) -> Context:
@@ -44,12 +54,18 @@ async def _context(request: Request) -> Context:
     return context
 
 
+async def _caller(request: Request) -> Caller:
+    caller: Caller = request.scope["caller"]
+    return caller
+
+
 def examples(**values: object) -> dict[str, Any]:
     """Named examples, for `openapi_examples`."""
     return {name: {"value": value} for name, value in values.items()}
 
 
 AppContext = Annotated[Context, Depends(_context)]
+CurrentCaller = Annotated[Caller, Depends(_caller)]
 PagingQuery = Annotated[Paging, Query()]
 ProjectId = Annotated[
     Reference,

@@ -15,21 +15,23 @@ def serve(
     ] = False,
 ) -> None:
     """Run the API, with one worker beside it."""
+    from app.logs import configure_logging
     from app.server import run_server
     from app.settings import read_settings
-    from app.startup import configure_logging
 
-    configure_logging()
     with plain_failures():
-        run_server(read_settings(), host, port, with_worker=not no_worker)
+        settings = read_settings()
+        configure_logging(settings)
+        run_server(settings, host, port, with_worker=not no_worker)
 
 
 def worker(follow_parent: Annotated[bool, typer.Option(hidden=True)] = False) -> None:
     """Run a worker, which takes one job at a time."""
     from app.jobs.worker import run_worker
+    from app.logs import configure_logging
     from app.settings import read_settings
-    from app.startup import configure_logging
 
-    configure_logging()
     with plain_failures():
-        run_worker(read_settings(), follow_parent=follow_parent)
+        settings = read_settings()
+        configure_logging(settings)
+        run_worker(settings, follow_parent=follow_parent)

@@ -1,6 +1,6 @@
 """The job queue as the API sees it. A job's id is also that of its DBOS workflow."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sqlalchemy as sa
 from dbos import DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions, WorkflowStatus
@@ -13,7 +13,6 @@ APPLICATION = "floatwise"
 APPLICATION_VERSION = "1"
 QUEUE = "jobs"
 WORKFLOW = "run_job"
-PROGRESS_EVENT = "progress"
 
 
 class QueueState(NamedTuple):
@@ -47,9 +46,24 @@ class JobQueue:
         workflows = self._client.list_workflows(workflow_ids=job_ids, load_input=False)
         return {workflow.workflow_id: _state(workflow) for workflow in workflows}
 
-    def progress(self, job_id: str) -> dict[str, Any]:
-        """The fields of `Job` that the worker last reported."""
-        return self._client.get_event(job_id, PROGRESS_EVENT, timeout_seconds=0) or {}
+    def length(self) -> int:
+        """The number of jobs that wait for a worker."""
+        return len(self._listed("ENQUEUED"))
+
+    def running(self) -> dict[str, str | None]:
+        """The id of each job that a worker has taken, with the id of that worker."""
+        return {workflow.workflow_id: workflow.executor_id for workflow in self._listed("PENDING")}
+
+    def abandoned(self) -> list[str]:
+        """The jobs that lost their worker too often."""
+        return [job.workflow_id for job in self._listed("MAX_RECOVERY_ATTEMPTS_EXCEEDED")]
+
+    def hand_back(self, worker_id: str) -> list[str]:
+        """Queue a stopping worker's jobs again. Unlike a recovery, this counts against no job."""
+        job_ids = [job_id for job_id, owner in self.running().items() if owner == worker_id]
+        for job_id in job_ids:
+            self._client.resume_workflow(job_id, queue_name=QUEUE)
+        return job_ids
 
     def cancel(self, job_ids: list[str]) -> None:
         """Call it outside any transaction: on SQLite it needs the write lock."""
@@ -58,6 +72,9 @@ class JobQueue:
 
     def close(self) -> None:
         self._client.destroy()
+
+    def _listed(self, status: str) -> list[WorkflowStatus]:
+        return self._client.list_workflows(status=status, load_input=False, load_output=False)
 
 
 def _state(workflow: WorkflowStatus) -> QueueState:

@@ -3,9 +3,11 @@
 import logging
 import os
 import signal
+import socket
 import sys
 import threading
 import time
+from importlib.metadata import version
 from typing import NoReturn
 
 from app.jobs import workflow
@@ -15,7 +17,7 @@ from app.settings import Settings
 from app.startup import warm_up_kernels
 from app.store import workers
 from app.store.database import UNREACHABLE
-from app.store.tables import new_id
+from app.store.tables import new_id, now
 from policies.ddqn.training import warm_up
 
 log = logging.getLogger(__name__)
@@ -29,18 +31,21 @@ def run_worker(settings: Settings, *, follow_parent: bool) -> NoReturn:
         threading.Thread(target=_stop_with_parent, daemon=True).start()
     with open_context(settings) as context:
         warm_up_kernels(warm_up)
-        worker_id, stop = new_id(), threading.Event()
+        worker = workers.Identity(
+            new_id(), socket.gethostname(), os.getpid(), version("floatwise"), now()
+        )
+        stop = threading.Event()
         with context.database.write() as connection:
             workers.forget_silent(connection, settings.worker_timeout)
-            workers.beat(connection, worker_id)
-        workflow.launch(context, worker_id, KINDS)
-        log.info("Worker %s is ready for jobs", worker_id)
+            workers.beat(connection, worker)
+        workflow.launch(context, worker.id, KINDS)
         # On its own thread, so that a database that hangs cannot keep the process from stopping.
-        heart = threading.Thread(target=_beat_until, args=(stop, context, worker_id), daemon=True)
+        heart = threading.Thread(target=_beat_until, args=(stop, context, worker), daemon=True)
         heart.start()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
+            log.info("Worker %s is ready for jobs", worker.id)
             while heart.is_alive():
                 time.sleep(1)
         except KeyboardInterrupt:
@@ -53,18 +58,26 @@ def run_worker(settings: Settings, *, follow_parent: bool) -> NoReturn:
         os._exit(0 if stop.is_set() else 1)
 
 
-def _beat_until(stop: threading.Event, context: Context, worker_id: str) -> None:
+def _beat_until(stop: threading.Event, context: Context, worker: workers.Identity) -> None:
+    timeout, judge_from = context.settings.worker_timeout, 0.0
     while not stop.is_set():
         try:
             with context.database.write() as connection:
-                workers.beat(connection, worker_id)
-            workflow.recover_orphans(context)
+                workers.beat(connection, worker)
+            if time.monotonic() >= judge_from:
+                workflow.recover_orphans(context)
         except UNREACHABLE:
             log.warning("The database does not answer; trying again")
-        stop.wait(context.settings.worker_timeout / _BEATS_PER_TIMEOUT)
-    workflow.stop_taking_jobs()
-    with context.database.write() as connection:
-        workers.forget(connection, worker_id)
+            # After an outage every heartbeat is old. The others get time to beat again.
+            judge_from = time.monotonic() + timeout
+        stop.wait(timeout / _BEATS_PER_TIMEOUT)
+    try:
+        workflow.stop_taking_jobs(context, worker.id)
+        with context.database.write() as connection:
+            workers.forget(connection, worker.id)
+    except UNREACHABLE:
+        log.warning("The database does not answer; another worker will find any job left")
+    log.info("Worker %s has stopped", worker.id)
 
 
 def _stop_with_parent() -> None:

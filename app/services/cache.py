@@ -1,28 +1,55 @@
 """A bounded cache for values that are slow to build and never change."""
 
 import threading
+from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from functools import lru_cache
-from typing import Generic, TypeVar
+from typing import Any, NamedTuple, TypeVar
+from weakref import WeakValueDictionary
+
+from app.services.footprint import footprint
 
 Value = TypeVar("Value")
 
 
-class _Slot(Generic[Value]):
-    def __init__(self, _key: Hashable) -> None:
-        self.lock = threading.Lock()
-        self.value: Value | None = None
+class _Entry(NamedTuple):
+    value: Any
+    size: int
 
 
-class Cache(Generic[Value]):
-    """Threads that want the same missing value share one build, and hold up no other key."""
+class Cache:
+    """Drops the values used longest ago. The newest stays, even if it alone is too large."""
 
-    def __init__(self, size: int) -> None:
-        self._slot: Callable[[Hashable], _Slot[Value]] = lru_cache(size)(_Slot)
+    def __init__(self, max_entries: int, max_bytes: int) -> None:
+        self.bytes = 0
+        self._max_entries, self._max_bytes = max_entries, max_bytes
+        self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
+        self._builds: WeakValueDictionary[Hashable, threading.Lock] = WeakValueDictionary()
+        self._lock = threading.Lock()
+
+    def find(self, key: Hashable) -> Any:
+        """The value, or None."""
+        with self._lock:
+            if key not in self._entries:
+                return None
+            self._entries.move_to_end(key)
+            return self._entries[key].value
 
     def get(self, key: Hashable, build: Callable[[], Value]) -> Value:
-        slot = self._slot(key)
-        with slot.lock:
-            if slot.value is None:
-                slot.value = build()
-            return slot.value
+        """Threads that want the same missing value share one build, and hold up no other key."""
+        with self._lock:
+            building = self._builds.setdefault(key, threading.Lock())
+        with building:
+            value: Value | None = self.find(key)
+            if value is None:
+                value = build()
+                self._add(key, _Entry(value, footprint(value)))
+            return value
+
+    def _add(self, key: Hashable, entry: _Entry) -> None:
+        with self._lock:
+            self._entries[key] = entry
+            self.bytes += entry.size
+            while len(self._entries) > 1 and (
+                len(self._entries) > self._max_entries or self.bytes > self._max_bytes
+            ):
+                self.bytes -= self._entries.popitem(last=False)[1].size

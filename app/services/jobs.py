@@ -4,20 +4,36 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.errors import ConflictError
+from app.errors import BusyError, ConflictError
 from app.jobs.queue import QueueState
 from app.schemas.common import Page
 from app.schemas.jobs import Job, JobFilter, JobKind, JobSummary
 from app.services.context import Context
 from app.services.paging import page_of
-from app.store import jobs, projects
+from app.store import jobs, projects, workers
 from app.store.rows import Row
+from core.errors import InvalidInputError
+
+_NO_WORKER = "No worker is alive, so this job waits. Start one with `floatwise worker`."
 
 
 def submit(context: Context, kind: JobKind, project_id: str, settings: dict[str, Any]) -> Job:
     """Queue a job for the project's current revision."""
+    limits = context.settings
+    if (settings.get("time_limit") or 0) > limits.max_job_seconds:
+        raise InvalidInputError(
+            f"A job may take {limits.max_job_seconds:,} seconds at most. Ask for less, or raise "
+            "FLOATWISE_MAX_JOB_SECONDS.",
+            field="time_limit",
+        )
     with context.database.write() as connection:
         projects.lock(connection, project_id)
+        jobs.lock_queue(connection)
+        if context.queue.length() >= limits.max_queued_jobs:
+            raise BusyError(
+                f"The queue is at its limit of {limits.max_queued_jobs:,} jobs. Wait, cancel some, "
+                "or start more workers."
+            )
         job_id = jobs.add(connection, kind, projects.summary(connection, project_id), settings)
         context.queue.enqueue(connection, job_id)
     return get(context, job_id)
@@ -29,10 +45,13 @@ def get(context: Context, job_id: str) -> Job:
     return Job.model_validate(_described(context, [row])[0])
 
 
-def list_all(context: Context, wanted: JobFilter) -> Page[JobSummary]:
+def list_all(
+    context: Context, wanted: JobFilter, within: list[str] | None = None
+) -> Page[JobSummary]:
+    """`within` has the ids of the only projects whose jobs to list; None is all."""
     with context.database.read() as connection:
         rows, total = jobs.page(
-            connection, wanted.project_id, wanted.kind, wanted.limit, wanted.offset
+            connection, wanted.project_id, wanted.kind, wanted.limit, wanted.offset, within
         )
     return page_of(JobSummary, _described(context, rows), total, wanted)
 
@@ -58,11 +77,22 @@ def mark_cancelled(context: Context, connection: sa.Connection, job_ids: list[st
 
 def _described(context: Context, rows: list[Row]) -> list[dict[Any, Any]]:
     states = context.queue.states([row["id"] for row in rows if not row["outcome"]])
+    is_staffed = not states or _has_worker(context)
     described = []
     for row in rows:
-        state = QueueState(row["outcome"]) if row["outcome"] else states[row["id"]]
-        job = {**row, **state._asdict(), "progress": 0.0, **context.queue.progress(row["id"])}
+        state = QueueState(row["outcome"], row["error"]) if row["outcome"] else states[row["id"]]
+        job = {**row, **state._asdict(), "progress": 0.0}
+        # What a lost worker reported no longer holds for a job that is queued again.
+        if state.status != "queued":
+            job |= row["reported"] or {}
         if state.status == "succeeded":
             job["progress"] = 1.0
+        if state.status in ("queued", "running") and not is_staffed:
+            job["notice"] = _NO_WORKER
         described.append(job)
     return described
+
+
+def _has_worker(context: Context) -> bool:
+    with context.database.read() as connection:
+        return bool(workers.alive(connection, context.settings.worker_timeout))

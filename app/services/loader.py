@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from app.schemas.policies import PolicyReference
 from app.services.cache import Cache
+from app.services.lane import HeavyLane
 from app.store import policies, projects
 from app.store.database import Database
 from core.model import Model, compile_project
@@ -12,12 +13,22 @@ from policies.base import Policy
 from policies.catalog import BUILT_IN_KINDS, build_policy, load_policy
 
 TRAINED_KIND = "ddqn"
+_SLOW_KINDS = ("dynamic", "exact")
+# About 300 activities. Above this, compiling a project and tuning its plan are heavy work.
+_LIGHT_CHARACTERS = 50_000
+# Above this, even reading a project or one decision is.
+LIGHT_ACTIVITIES = 2_000
 
 
 class Loaded(NamedTuple):
     model: Model
     policy: Policy
     reference: PolicyReference
+
+    @property
+    def is_heavy(self) -> bool:
+        """True where a single decision belongs in the heavy lane."""
+        return self.reference.kind in _SLOW_KINDS or len(self.model.ids) > LIGHT_ACTIVITIES
 
 
 def reference_to(policy_id: str) -> PolicyReference:
@@ -28,18 +39,30 @@ def reference_to(policy_id: str) -> PolicyReference:
 class Loader:
     """Its keys name things that never change, so nothing that it holds can go stale."""
 
-    def __init__(self, database: Database, cache_size: int) -> None:
-        self._database = database
-        self._models: Cache[Model] = Cache(cache_size)
-        self._policies: Cache[Loaded] = Cache(cache_size)
+    def __init__(self, database: Database, cache: Cache, heavy: HeavyLane) -> None:
+        self.cache = cache
+        self._database, self._heavy = database, heavy
 
     def model(self, revision_id: str) -> Model:
-        return self._models.get(revision_id, lambda: self._compile(revision_id))
+        found: Model | None = self.cache.find(revision_id)
+        if found:
+            return found
+        with self._heavy.turn_if(self._is_large(revision_id)):
+            return self.cache.get(revision_id, lambda: self._compile(revision_id))
 
     def policy(self, revision_id: str, policy_id: str) -> Loaded:
         """`policy_id` is a built-in kind, or a policy that was trained for this revision."""
         key = revision_id, policy_id
-        return self._policies.get(key, lambda: self._load(*key))
+        found: Loaded | None = self.cache.find(key)
+        if found:
+            return found
+        # The turn comes first: a build that waited for one could block those who have theirs.
+        with self._heavy.turn_if(policy_id in _SLOW_KINDS or self._is_large(revision_id)):
+            return self.cache.get(key, lambda: self._load(*key))
+
+    def _is_large(self, revision_id: str) -> bool:
+        with self._database.read() as connection:
+            return projects.document_length(connection, revision_id) > _LIGHT_CHARACTERS
 
     def _compile(self, revision_id: str) -> Model:
         with self._database.read() as connection:

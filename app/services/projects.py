@@ -3,46 +3,57 @@
 import json
 from typing import Any
 
-import sqlalchemy as sa
-
 from app.examples import EXAMPLE_IDS, example
 from app.schemas.common import Page, Paging
 from app.schemas.projects import ProjectRecord, ProjectSummary
 from app.services import jobs as job_service
 from app.services.context import Context
+from app.services.loader import LIGHT_ACTIVITIES
 from app.services.paging import page_of
 from app.store import jobs, projects, setup_steps
+from app.store.rows import Row
 from app.store.tables import new_id
 from core.model import compile_project
 from core.project import Project
 
 FIRST_POLICY = "lookahead"
+# Activities times scenarios. Above this, checking a project is heavy work.
+_LIGHT_DURATIONS = 300
 # In the shape of StoredProject. It was validated when stored, and may be large.
 ProjectDocument = dict[str, Any]
 
 
 def create(context: Context, project: Project) -> ProjectDocument:
-    revision, project_id = _checked(project), new_id()
+    with context.heavy.turn_if(_is_large(project)):
+        revision, project_id = _checked(project), new_id()
     with context.database.write() as connection:
         projects.add(connection, project_id, revision)
-        return _document(connection, project_id)
+        row = projects.summary(connection, project_id)
+    return _document(row, revision.document)
 
 
 def revise(context: Context, project_id: str, project: Project) -> ProjectDocument:
-    revision = _checked(project)
+    with context.heavy.turn_if(_is_large(project)):
+        revision = _checked(project)
     with context.database.write() as connection:
         projects.revise(connection, project_id, revision)
-        return _document(connection, project_id)
+        row = projects.summary(connection, project_id)
+    return _document(row, revision.document)
 
 
 def get(context: Context, project_id: str, revision: int | None = None) -> ProjectDocument:
     with context.database.read() as connection:
-        return _document(connection, project_id, revision)
+        row = projects.summary(connection, project_id, revision)
+    with context.heavy.turn_if(row["activity_count"] > LIGHT_ACTIVITIES):
+        with context.database.read() as connection:
+            text = projects.document(connection, row["revision_id"])
+        return _document(row, text)
 
 
-def list_all(context: Context, paging: Paging) -> Page[ProjectSummary]:
+def list_all(context: Context, paging: Paging, within: list[str] | None) -> Page[ProjectSummary]:
+    """`within` has the ids of the only projects to list; None is all."""
     with context.database.read() as connection:
-        rows, total = projects.page(connection, paging.limit, paging.offset)
+        rows, total = projects.page(connection, paging.limit, paging.offset, within)
     return page_of(ProjectSummary, rows, total, paging)
 
 
@@ -53,12 +64,13 @@ def list_revisions(context: Context, project_id: str, paging: Paging) -> Page[Pr
 
 
 def delete(context: Context, project_id: str) -> None:
-    """Delete the project with its revisions and policies, and cancel its unfinished jobs."""
+    """Delete the project with all that belongs to it. Its unfinished jobs stay, as cancelled."""
     with context.database.write() as connection:
         projects.lock(connection, project_id)
         unfinished = job_service.mark_cancelled(
             context, connection, jobs.without_outcome(connection, project_id)
         )
+        jobs.erase(connection, project_id, keep=unfinished)
         projects.delete(connection, project_id)
     context.queue.cancel(unfinished)
 
@@ -86,9 +98,10 @@ def _checked(project: Project) -> projects.NewRevision:
     )
 
 
-def _document(
-    connection: sa.Connection, project_id: str, revision: int | None = None
-) -> ProjectDocument:
-    row = projects.summary(connection, project_id, revision)
-    given: ProjectDocument = json.loads(projects.document(connection, row["revision_id"]))
+def _is_large(project: Project) -> bool:
+    return len(project.activities) * len(project.scenarios or [None]) > _LIGHT_DURATIONS
+
+
+def _document(row: Row, text: str) -> ProjectDocument:
+    given: ProjectDocument = json.loads(text)
     return {field: row[field] for field in ProjectRecord.model_fields} | given

@@ -8,14 +8,13 @@ from sqlalchemy import event, exc
 
 UNREACHABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 _BUSY_SECONDS = 30
-_CONNECT_SECONDS = 5
 
 
 class Database:
     """Reads run without a transaction, which saves two round trips on every decision."""
 
-    def __init__(self, url: sa.URL) -> None:
-        self.url = url
+    def __init__(self, url: sa.URL, connections: int = 8) -> None:
+        self.url, self._connections = url, connections
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self._reader = self._engine(isolation_level="AUTOCOMMIT", pool_reset_on_return=None)
         self._writer = self._engine()
@@ -40,12 +39,13 @@ class Database:
         self._writer.dispose()
 
     def _engine(self, **options: Any) -> sa.Engine:
-        waits = (
-            {"timeout": _BUSY_SECONDS} if self.is_sqlite else {"connect_timeout": _CONNECT_SECONDS}
-        )
         return sa.create_engine(
             self.url,
-            connect_args=waits,
+            connect_args={"timeout": _BUSY_SECONDS} if self.is_sqlite else {},
+            # No overflow: under load it would open and close a connection for each request.
+            pool_size=self._connections,
+            max_overflow=0,
+            pool_timeout=_BUSY_SECONDS,
             pool_pre_ping=not self.is_sqlite,
             hide_parameters=True,
             **options,

@@ -98,8 +98,23 @@ def document(connection: sa.Connection, revision_id: str) -> str:
     return str(row.document)
 
 
-def page(connection: sa.Connection, limit: int, offset: int) -> tuple[list[Row], int]:
+def document_length(connection: sa.Connection, revision_id: str) -> int:
+    query = sa.select(sa.func.length(revisions.c.document)).where(revisions.c.id == revision_id)
+    return connection.scalar(query) or 0
+
+
+def unknown(connection: sa.Connection, project_ids: list[str]) -> list[str]:
+    known = set(connection.scalars(sa.select(projects.c.id).where(projects.c.id.in_(project_ids))))
+    return [project_id for project_id in project_ids if project_id not in known]
+
+
+def page(
+    connection: sa.Connection, limit: int, offset: int, within: list[str] | None
+) -> tuple[list[Row], int]:
+    """`within` has the ids of the only projects to list; None is all."""
     query = _SUMMARIES.where(IS_CURRENT).order_by(projects.c.created_at.desc(), projects.c.id)
+    if within is not None:
+        query = query.where(projects.c.id.in_(within))
     return one_page(connection, query, limit, offset)
 
 

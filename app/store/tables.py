@@ -88,7 +88,7 @@ policies = sa.Table(
     sa.Column("weights", sa.LargeBinary, nullable=False),
 )
 
-# No foreign keys: a job outlives its project, so that whoever polls it learns of the cancel.
+# No foreign keys: a job that a project's deletion cancels stays, so that whoever polls learns so.
 jobs = sa.Table(
     "jobs",
     metadata,
@@ -97,10 +97,13 @@ jobs = sa.Table(
     sa.Column("project_id", sa.Text, nullable=False, index=True),
     sa.Column("revision_id", sa.Text, nullable=False),
     sa.Column("revision", sa.Integer, nullable=False),
-    # "succeeded" or "cancelled", whichever came first. While it is null, DBOS has the status.
+    # The first of "succeeded", "failed" and "cancelled". While it is null, DBOS has the status.
     sa.Column("outcome", sa.Text),
+    sa.Column("error", sa.Text),
     _created_at(),
     sa.Column("settings", sa.JSON, nullable=False),
+    # The fields of a job that its worker last reported.
+    sa.Column("reported", sa.JSON(none_as_null=True)),
     sa.Column("result", sa.JSON(none_as_null=True)),
 )
 
@@ -110,6 +113,24 @@ workers = sa.Table(
     _id(),
     # Seconds since 1970 on the database's clock, since the workers' clocks may differ.
     sa.Column("last_seen", sa.BigInteger, nullable=False),
+    sa.Column("host", sa.Text, nullable=False),
+    sa.Column("pid", sa.Integer, nullable=False),
+    sa.Column("version", sa.Text, nullable=False),
+    sa.Column("started_at", UtcDateTime, nullable=False),
+)
+
+keys = sa.Table(
+    "keys",
+    metadata,
+    _id(),
+    sa.Column("digest", sa.Text, nullable=False, unique=True),
+    sa.Column("hint", sa.Text, nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("role", sa.Text, nullable=False),
+    # Null for all projects. No foreign key, so deleting a project can never widen a key.
+    sa.Column("projects", sa.JSON(none_as_null=True)),
+    _created_at(),
+    sa.Column("revoked_at", UtcDateTime),
 )
 
 # Steps that are taken once in a database's life.

@@ -1,23 +1,39 @@
 """The workers' heartbeats."""
 
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
 import sqlalchemy as sa
 
-from app.store.rows import upsert
+from app.store.rows import Row, upsert
 from app.store.tables import workers
 
 _NOW = sa.cast(sa.extract("epoch", sa.func.current_timestamp()), sa.BigInteger)
 
 
-def beat(connection: sa.Connection, worker_id: str) -> None:
-    statement = upsert(connection, workers).values(id=worker_id, last_seen=_NOW)
+@dataclass(frozen=True)
+class Identity:
+    id: str
+    host: str
+    pid: int
+    version: str
+    started_at: datetime
+
+
+def beat(connection: sa.Connection, worker: Identity) -> None:
+    statement = upsert(connection, workers).values(**asdict(worker), last_seen=_NOW)
     connection.execute(
         statement.on_conflict_do_update(index_elements=["id"], set_={"last_seen": _NOW})
     )
 
 
+def living(connection: sa.Connection, timeout: int) -> list[Row]:
+    query = workers.select().where(workers.c.last_seen >= _NOW - timeout)
+    return list(connection.execute(query.order_by(workers.c.started_at.desc())).mappings())
+
+
 def alive(connection: sa.Connection, timeout: int) -> set[str]:
-    query = sa.select(workers.c.id).where(workers.c.last_seen >= _NOW - timeout)
-    return set(connection.scalars(query))
+    return {worker["id"] for worker in living(connection, timeout)}
 
 
 def forget(connection: sa.Connection, worker_id: str) -> None:

@@ -1,4 +1,4 @@
-"""Projects, revisions, policies, jobs and workers."""
+"""Projects, revisions, policies, jobs, workers and keys."""
 
 from typing import Any
 
@@ -62,10 +62,32 @@ def upgrade() -> None:
         _required("revision_id", sa.Text),
         _required("revision", sa.Integer),
         sa.Column("outcome", sa.Text),
+        sa.Column("error", sa.Text),
         _created_at(),
         _required("settings", sa.JSON),
+        sa.Column("reported", sa.JSON),
         sa.Column("result", sa.JSON),
     )
     op.create_index("ix_jobs_project_id", "jobs", ["project_id"])
-    op.create_table("workers", _id(), _required("last_seen", sa.BigInteger))
+    op.create_table(
+        "workers",
+        _id(),
+        _required("last_seen", sa.BigInteger),
+        _required("host", sa.Text),
+        _required("pid", sa.Integer),
+        _required("version", sa.Text),
+        _required("started_at", sa.DateTime(timezone=True)),
+    )
+    op.create_table(
+        "keys",
+        _id(),
+        _required("digest", sa.Text),
+        _required("hint", sa.Text),
+        _required("name", sa.Text),
+        _required("role", sa.Text),
+        sa.Column("projects", sa.JSON),
+        _created_at(),
+        sa.Column("revoked_at", sa.DateTime(timezone=True)),
+        sa.UniqueConstraint("digest"),
+    )
     op.create_table("setup_steps", _id(), _created_at())

@@ -7,7 +7,7 @@ from app.services.cache import Cache
 
 
 def test_the_value_used_longest_ago_is_dropped():
-    cache = Cache(2)
+    cache = Cache(2, 10**6)
     a, b = cache.get("a", object), cache.get("b", object)
     cache.get("a", object)
     cache.get("c", object)
@@ -16,7 +16,7 @@ def test_the_value_used_longest_ago_is_dropped():
 
 
 def test_a_slow_build_is_shared_and_holds_up_no_other_key():
-    cache, building, may_end = Cache(4), threading.Event(), threading.Event()
+    cache, building, may_end = Cache(4, 10**6), threading.Event(), threading.Event()
 
     def slow():
         building.set()
@@ -33,7 +33,7 @@ def test_a_slow_build_is_shared_and_holds_up_no_other_key():
 
 
 def test_a_failed_build_is_tried_again():
-    cache = Cache(1)
+    cache = Cache(1, 10**6)
     with pytest.raises(ZeroDivisionError):
         cache.get("key", lambda: 1 / 0)
     assert cache.get("key", lambda: 1) == 1

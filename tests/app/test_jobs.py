@@ -56,12 +56,12 @@ def test_a_finished_job_cannot_be_cancelled(client, queue_training, publish):
     assert job(client, job_id)["status"] == "succeeded"
 
 
-def test_deleting_a_project_cancels_its_unfinished_jobs(client, queue_training, publish):
+def test_deleting_a_project_deletes_or_cancels_its_jobs(client, queue_training, publish):
     finished, unfinished = queue_training(), queue_training()
     publish(finished)
     client.delete(EXAMPLE)
     publish(unfinished)
-    assert job(client, finished)["status"] == "succeeded"
+    assert client.get(f"/v1/jobs/{finished}").status_code == 404
     assert job(client, unfinished)["status"] == "cancelled"
 
 

@@ -65,9 +65,12 @@ def test_records_in_a_newer_format_are_refused(client, context, train):
 
 
 def test_a_worker_is_alive_until_its_heartbeat_is_old(context):
+    silent, beating = (
+        workers.Identity(name, "host", 1, "1", tables.now()) for name in ("silent", "beating")
+    )
     with context.database.write() as connection:
-        workers.beat(connection, "silent")
-        workers.beat(connection, "beating")
+        workers.beat(connection, silent)
+        workers.beat(connection, beating)
         connection.execute(tables.workers.update().values(last_seen=0))
-        workers.beat(connection, "beating")
+        workers.beat(connection, beating)
         assert workers.alive(connection, timeout=600) == {"beating"}

@@ -1,0 +1,30 @@
+from app.schemas.common import Answer
+
+# That of Pydantic's JSON parser. No valid request comes near it.
+MAX_NESTING = 200
+# Room for the largest project with the most scenarios.
+MAX_VALUES = 3_000_000
+
+
+class Limits(Answer):
+    """The most that the service accepts. The schemas give the limits of single fields."""
+
+    body_bytes: int
+    json_values: int
+    json_nesting: int
+    activities: int
+    links: int
+    duration: int
+    """In periods."""
+    duration_values: int
+    """Possible durations, summed over a project's different distributions."""
+    horizon: int
+    """The last period that a deadline, a report or the longest path may reach."""
+    scenarios: int
+    scenario_cells: int
+    """Scenarios times activities."""
+    batch_states: int
+    job_seconds: int
+    queued_jobs: int
+    heavy_requests: int
+    """At work or waiting, in one API process."""

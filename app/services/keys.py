@@ -1,0 +1,91 @@
+"""Making, recognising and revoking keys."""
+
+import hashlib
+import re
+import secrets
+import time
+
+from app.errors import ConflictError
+from app.schemas.common import Page, Paging
+from app.schemas.keys import Caller, Key, KeyRequest, NewKey
+from app.services.context import Context
+from app.services.paging import page_of
+from app.store import keys, projects
+from app.store.database import Database
+from core.errors import InvalidInputError
+
+FIRST_ADMIN = Caller(id="admin", name="The admin key", role="admin", projects=None)
+# How long a process trusts a key without asking the database. A revocation waits this out.
+_LEASE_SECONDS = 0.5
+_FORM = re.compile(r"fw_[0-9a-f]{64}")
+_HINT_LENGTH = 9
+
+
+class Keyring:
+    """Tells whose a key is, mostly without the database."""
+
+    def __init__(self, database: Database, admin_key: str) -> None:
+        self._database = database
+        self._leases = {_digest(admin_key): (FIRST_ADMIN, float("inf"))}
+
+    def recall(self, key: str) -> Caller | None:
+        """Never blocks. On None, ask `look_up`."""
+        # Looked up by hash, so the time taken tells nothing about a key.
+        caller, until = self._leases.get(_digest(key), (None, 0.0))
+        return caller if time.monotonic() < until else None
+
+    def look_up(self, key: str) -> Caller | None:
+        if not _FORM.fullmatch(key):
+            return None
+        digest, asked = _digest(key), time.monotonic()
+        with self._database.read() as connection:
+            row = keys.find_valid(connection, digest)
+        if row is None:
+            self._leases.pop(digest, None)
+            return None
+        caller = Caller.model_validate(dict(row))
+        self._leases[digest] = caller, asked + _LEASE_SECONDS
+        return caller
+
+
+def create(context: Context, wanted: KeyRequest) -> NewKey:
+    key = f"fw_{secrets.token_hex(32)}"
+    reach = None if wanted.projects is None else list(dict.fromkeys(wanted.projects))
+    with context.database.write() as connection:
+        if unknown := projects.unknown(connection, reach or []):
+            raise InvalidInputError(
+                f"There is no project {unknown[0]!r}. Give ids from GET /v1/projects.",
+                field="projects",
+            )
+        row = keys.add(
+            connection,
+            digest=_digest(key),
+            hint=key[:_HINT_LENGTH],
+            name=wanted.name,
+            role=wanted.role,
+            projects=reach,
+        )
+    return NewKey.model_validate({**row, "key": key})
+
+
+def list_all(context: Context, paging: Paging) -> Page[Key]:
+    with context.database.read() as connection:
+        rows, total = keys.page(connection, paging.limit, paging.offset)
+    return page_of(Key, rows, total, paging)
+
+
+def revoke(context: Context, key_id: str) -> None:
+    """Once this returns, no process accepts the key."""
+    if key_id == FIRST_ADMIN.id:
+        raise ConflictError(
+            "The admin key is not stored in the database. To replace it, change "
+            "FLOATWISE_ADMIN_KEY or delete the file admin-key in the data folder, and restart."
+        )
+    with context.database.write() as connection:
+        keys.revoke(connection, key_id)
+    time.sleep(_LEASE_SECONDS)
+
+
+def _digest(key: str) -> str:
+    # Stored keys are 256 random bits, so neither a salt nor a slow hash would add anything.
+    return hashlib.sha256(key.encode(errors="backslashreplace")).hexdigest()
