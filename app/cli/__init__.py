@@ -2,7 +2,7 @@
 
 import typer
 
-from app.cli import processes
+from app.cli import experiments, processes
 
 cli = typer.Typer(
     help="Tells a project which activities to start now to maximise its expected NPV.",
@@ -13,3 +13,4 @@ cli = typer.Typer(
 )
 cli.command()(processes.serve)
 cli.command()(processes.worker)
+cli.add_typer(experiments.experiment, name="experiment")
