@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Annotated, Literal, Self, get_args
 
 import numpy as np
@@ -17,6 +17,7 @@ Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 _DAYS_PER_YEAR = 365.25
 _LONGEST_HOLIDAY = 366
+_DATES_KEPT = 4_096
 
 
 def _iso_only(value: object) -> object:
@@ -61,7 +62,8 @@ class Calendar(Schema):
 
     start_date: Day
     period: Literal["hour", "day", "week", "month"] = "day"
-    """Hours and days count working time only. Weeks and months run on from `start_date`."""
+    """Hours and days count working time only. Weeks and months run on from `start_date`,
+    through any holidays."""
     working_days: Annotated[tuple[Weekday, ...], Field(min_length=1, max_length=7)] = WEEKDAYS[:5]
     working_hours: Annotated[tuple[Shift, ...], Field(min_length=1, max_length=24)] = (
         Shift(start="08:00", end="12:00"),
@@ -84,14 +86,31 @@ class Timeline:
 
     def __init__(self, calendar: Calendar | None) -> None:
         self.calendar = calendar
+        self._known_date = lru_cache(_DATES_KEPT)(self._date_of)
 
     def period_of(self, moment: Moment, field: str, *, closing: bool = False) -> int:
         """The period that a point in time falls in; time off rolls forward.
 
         With `closing`, as for a deadline, a date means the end of that day.
         """
+        return moment if isinstance(moment, int) else self._locate(moment, field, closing)[0]
+
+    def first_period_from(self, moment: Moment, field: str) -> int:
+        """The first period that begins at a point in time or after it."""
         if isinstance(moment, int):
             return moment
+        if self.is_before_start(moment):
+            return 0
+        period, has_begun = self._locate(moment, field, closing=False)
+        return period + has_begun
+
+    def is_before_start(self, moment: Moment) -> bool:
+        if isinstance(moment, int) or self.calendar is None:
+            return False
+        return datetime.fromisoformat(moment).date() < self.calendar.start_date
+
+    def _locate(self, moment: str, field: str, closing: bool) -> tuple[int, bool]:
+        """The period, and whether some of its working time has passed."""
         if self.calendar is None:
             raise InvalidInputError(
                 f"{field} is the date {moment}, but the project has no calendar. "
@@ -107,14 +126,14 @@ class Timeline:
             )
         if closing and len(moment) == len("2027-03-01") and when.date() < date.max:
             when += timedelta(days=1)
-        period = self._periods_before(self.calendar, when)
+        period, has_begun = self._periods_before(self.calendar, when)
         if period > MAX_HORIZON:
             raise InvalidInputError(
                 f"{field} is {moment}, past the limit of {MAX_HORIZON:,} periods. "
                 "Use a longer period.",
                 field=field,
             )
-        return period
+        return period, has_begun
 
     def date_of(self, period: int, *, closing: bool = False) -> str | None:
         """When a period begins, in ISO form; None without a calendar or outside years 1 to 9999.
@@ -124,7 +143,7 @@ class Timeline:
         if self.calendar is None:
             return None
         try:
-            return self._date_of(self.calendar, period, closing and period > 0)
+            return self._known_date(period, closing and period > 0)
         except (OverflowError, ValueError):
             return None
 
@@ -151,25 +170,29 @@ class Timeline:
             np.concatenate([np.empty(0, "datetime64[D]"), *_days_off(self.calendar)]),
         )
 
-    def _periods_before(self, calendar: Calendar, when: datetime) -> int:
-        day = when.date()
-        if calendar.period == "week":
-            return (day - calendar.start_date).days // 7
-        if calendar.period == "month":
+    def _periods_before(self, calendar: Calendar, when: datetime) -> tuple[int, bool]:
+        day, clock = when.date(), when.hour * 60 + when.minute
+        if calendar.period in ("week", "month"):
+            is_over = clock >= calendar.working_hours[-1].minutes[1] and day < date.max
+            day = _nearest_weekday(calendar, day + timedelta(days=is_over), 1)
             passed = relativedelta(day, calendar.start_date)
-            return passed.years * 12 + passed.months
+            weeks, months = (day - calendar.start_date).days // 7, passed.years * 12 + passed.months
+            period = weeks if calendar.period == "week" else months
+            return period, day > _nearest_weekday(calendar, _first_day(calendar, period), 1)
         days = int(np.busday_count(calendar.start_date, day, busdaycal=self._days))
         minutes = days * _minutes_per_day(calendar)
         if np.is_busday(day, busdaycal=self._days):
-            clock = when.hour * 60 + when.minute
             for start, end in (shift.minutes for shift in calendar.working_hours):
                 minutes += min(max(clock, start), end) - start
-        return minutes // (60 if calendar.period == "hour" else _minutes_per_day(calendar))
+        length = 60 if calendar.period == "hour" else _minutes_per_day(calendar)
+        return minutes // length, minutes % length > 0
 
-    def _date_of(self, calendar: Calendar, period: int, closing: bool) -> str:
+    def _date_of(self, period: int, closing: bool) -> str:
+        calendar = self.calendar
+        assert calendar is not None
         if calendar.period in ("week", "month"):
-            step = relativedelta(weeks=1) if calendar.period == "week" else relativedelta(months=1)
-            return (calendar.start_date + step * period - timedelta(days=closing)).isoformat()
+            day = _first_day(calendar, period) - timedelta(days=closing)
+            return _nearest_weekday(calendar, day, -1 if closing else 1).isoformat()
         if calendar.period == "day":
             return self._working_day(calendar, period - closing).isoformat()
         days, minute = divmod(period * 60 - closing, _minutes_per_day(calendar))
@@ -183,6 +206,20 @@ class Timeline:
     def _working_day(self, calendar: Calendar, count: int) -> date:
         day = np.busday_offset(calendar.start_date, count, "forward", busdaycal=self._days)
         return date.fromisoformat(str(day))
+
+
+def _first_day(calendar: Calendar, period: int) -> date:
+    passed = (
+        relativedelta(weeks=period) if calendar.period == "week" else relativedelta(months=period)
+    )
+    return calendar.start_date + passed
+
+
+def _nearest_weekday(calendar: Calendar, day: date, direction: int) -> date:
+    """Steps over the weekend, so that a Friday's end is the end of its week."""
+    while WEEKDAYS[day.weekday()] not in calendar.working_days and date.min < day < date.max:
+        day += timedelta(days=direction)
+    return day
 
 
 def _minutes_per_day(calendar: Calendar) -> int:

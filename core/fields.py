@@ -25,6 +25,12 @@ class Schema(BaseModel):
     )
 
 
+class Answer(BaseModel):
+    """Output, whose fields are described by their docstrings."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
 def _number(value: object) -> object:
     if isinstance(value, bool | str):
         raise ValueError("must be a number, without quotes")

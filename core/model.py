@@ -26,6 +26,8 @@ from core.sampling import Scenarios, draw_durations
 from core.state import State, duration_bounds, fitting_scenarios, initial_state
 from core.uncertainty import Uncertainty, compile_uncertainty
 
+LinkRow = tuple[int, ...]
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -41,6 +43,7 @@ class Model:
     uncertainty: Uncertainty
     cash: Cash
     rule: DeadlineRule
+    not_before: Ints
 
     @property
     def deadline(self) -> int:
@@ -54,6 +57,36 @@ class Model:
     def weights(self) -> Floats:
         """The expected cash at each node."""
         return expected_weights(self.network, self.uncertainty, self.cash)
+
+    @cached_property
+    def is_certain(self) -> bool:
+        return bool((self.uncertainty.shortest == self.uncertainty.longest).all())
+
+    @cached_property
+    def net_cash(self) -> Floats:
+        """Each activity's expected cash."""
+        return np.add.reduceat(self.weights[:-2], self.network.start_node)
+
+    @cached_property
+    def turnover(self) -> float:
+        """The size of the project's cash, against which an amount can be called negligible."""
+        return float(np.abs(self.weights[:-2]).sum()) + self.cash.retained
+
+    @cached_property
+    def has_only_costs(self) -> bool:
+        if any(a.revenue > 0 or min(a.fixed_cost, a.cost_per_period) < 0 for a in self.activities):
+            return False
+        return self.turnover > 0
+
+    @cached_property
+    def links_by_activity(self) -> tuple[list[list[LinkRow]], list[list[LinkRow]]]:
+        """The links into each activity and those out of it, as rows of `links`."""
+        into: list[list[LinkRow]] = [[] for _ in self.ids]
+        out_of: list[list[LinkRow]] = [[] for _ in self.ids]
+        for row in zip(*(column.tolist() for column in self.links), strict=True):
+            into[row[2]].append(row)
+            out_of[row[0]].append(row)
+        return into, out_of
 
     def initial_state(self) -> State:
         return initial_state(len(self.ids))
@@ -74,7 +107,7 @@ class Model:
             fits = fitting_scenarios(uncertainty, *duration_bounds(self.network, state))
             chances = uncertainty.probabilities[fits]
             return Scenarios(uncertainty.scenarios[fits].T.copy(), chances / chances.sum(), True)
-        if (uncertainty.shortest == uncertainty.longest).all():
+        if self.is_certain:
             return Scenarios(self.draw(source, 1, state=state), np.ones(1), True)
         return Scenarios(self.draw(source, runs, state=state), np.full(runs, 1 / runs), False)
 
@@ -89,7 +122,10 @@ def compile_project(project: Project) -> Model:
     uncertainty = compile_uncertainty(activities, project.scenarios)
     cash = compile_cash(project, activities, timeline)
     not_before = np.array(
-        [timeline.period_of(a.not_before or 0, f"not_before of '{a.id}'") for a in activities],
+        [
+            timeline.first_period_from(a.not_before or 0, f"not_before of '{a.id}'")
+            for a in activities
+        ],
         np.int32,
     )
     _check_horizon(links, uncertainty, not_before)
@@ -117,6 +153,7 @@ def compile_project(project: Project) -> Model:
         uncertainty,
         cash,
         rule,
+        not_before,
     )
 
 

@@ -5,17 +5,16 @@ the model, under an assumption that a warning states.
 """
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from core.arrays import NEVER, UNKNOWN, Flags, Ints
 from core.cash import AT_FINISH
-from core.durations import Discrete, Duration, Uniform, distribution_of, planned_length
+from core.durations import Discrete, Duration, distribution_of, planned_length
 from core.jit import kernel
 from core.model import Model
-from core.network import NO_NODE, Network
+from core.network import NO_NODE, Links, Network
 from core.passes import backward_pass
 from core.reading import read_report
 from core.report import Caveat, Report
@@ -24,6 +23,23 @@ from core.uncertainty import Uncertainty, distribution_at, joint, with_durations
 
 # An overrun is taken to need up to this share of its time so far again.
 _OVERRUN_SHARE = 0.25
+_OVERRUN_VALUES = 64
+_ASSUMPTIONS = {
+    "assumed_duration": "These finished activities came without a duration. They are taken to have "
+    "gone to plan, as far as the rest of the report allows.",
+    "remaining_estimate": "For these activities the reported `remaining` replaces the project's "
+    "own estimate. One with nothing left is taken to finish now.",
+    "overrun": "These activities have run for their longest duration and are not done. Each is "
+    "taken to need between one period and a quarter of its time so far. Give `remaining` to do "
+    "better.",
+    "no_scenario_fits": "No scenario has the durations seen for these activities. The scenarios "
+    "that miss them by the fewest periods are taken for the rest of the project.",
+    "out_of_sequence": "These activities started or finished before their links or `not_before` "
+    "allow. Their dates stand. An unfinished predecessor is taken to still hold back their "
+    "remaining work and what follows (retained logic).",
+    "before_start": "The time is before the calendar's start_date. The answer is for the "
+    "project's first period.",
+}
 
 
 @dataclass(frozen=True)
@@ -40,72 +56,55 @@ class Situation:
 def situation_of(model: Model, report: Report) -> Situation:
     """Raises InvalidInputError for a report that cannot be true."""
     reported, assumed = read_report(model, report)
-    caveats: list[Caveat] = []
-
-    def warn(code: str, activities: Iterable[int], message: str) -> None:
-        if names := [model.ids[activity] for activity in activities]:
-            caveats.append(Caveat(code=code, message=message, activities=names))
-
-    uncertainty = model.uncertainty
-    warn(
-        "assumed_duration",
-        (j for j in assumed if uncertainty.shortest[j] < uncertainty.longest[j]),
-        "These finished activities came without a duration. They are taken to have gone to plan, "
-        "as far as the rest of the report allows.",
-    )
-    warn(
-        "out_of_sequence",
-        _out_of_sequence(model, reported),
-        "These activities started or finished before their links allow. An unfinished predecessor "
-        "is taken to still hold back their remaining work and what follows (retained logic).",
-    )
+    uncertainty, first_longest = model.uncertainty, model.uncertainty.longest
+    found = {
+        "assumed_duration": [j for j in assumed if uncertainty.shortest[j] < uncertainty.longest[j]]
+    }
+    estimates = {model.index[r.id]: r.remaining for r in report.running if r.remaining is not None}
+    found["remaining_estimate"] = list(estimates)
     low, high = duration_bounds(model.network, reported)
-    remaining = {model.index[r.id]: r.remaining for r in report.running if r.remaining is not None}
+    if done := [j for j, left in estimates.items() if low[j] > 0 and _is_nothing(left)]:
+        reported.finish[done] = reported.time
+        low, high = duration_bounds(model.network, reported)
+    remaining = {j: left for j, left in estimates.items() if reported.finish[j] == UNKNOWN}
     is_over = (reported.finish == UNKNOWN) & (low > uncertainty.longest)
-    overruns = [j for j in np.flatnonzero(is_over).tolist() if j not in remaining]
-    warn(
-        "overrun",
-        overruns,
-        "These activities have run for their longest duration and are not done. Each is taken to "
-        "need between one period and a quarter of its time so far. Give `remaining` to do better.",
-    )
-    warn(
-        "remaining_estimate",
-        remaining,
-        "For these activities the reported `remaining` replaces the project's own estimate"
-        + (", at its planned length in every scenario." if model.has_scenarios else "."),
-    )
+    overruns = found["overrun"] = [j for j in is_over.nonzero()[0].tolist() if j not in remaining]
     elapsed = {j: reported.time - int(reported.start[j]) for j in (*remaining, *overruns)}
-    for activity in overruns:
-        most = max(1, math.ceil(_OVERRUN_SHARE * elapsed[activity]))
-        remaining[activity] = Uniform.model_construct(min=1, max=most)
+    remaining |= {j: _overrun(elapsed[j], is_certain=model.is_certain) for j in overruns}
     if model.has_scenarios:
         uncertainty, misfits = _closest_scenarios(uncertainty, low, high, remaining, elapsed)
-        warn(
-            "no_scenario_fits",
-            sorted({*misfits, *overruns}),
-            "No scenario has the durations seen for these activities. The scenarios that miss them "
-            "by the fewest periods are taken for the rest of the project.",
-        )
+        found["no_scenario_fits"] = sorted({*misfits, *overruns})
     elif remaining:
         uncertainty = with_durations(uncertainty, remaining, elapsed)
     if uncertainty is not model.uncertainty:
         model = replace(model, uncertainty=uncertainty)
     state = State(reported.time, reported.start.copy(), reported.finish.copy())
-    is_ahead = _withdraw_early_work(model.network, state)
+    is_ahead, is_early = _withdraw_early_work(model.network, model.links, model.not_before, state)
+    found["out_of_sequence"] = is_early.nonzero()[0].tolist()
     if is_ahead.any():
-        model = _with_retained_logic(model, reported, is_ahead)
+        model = _with_retained_logic(model, reported, is_ahead, first_longest)
+    caveats = [
+        Caveat(code=code, message=_ASSUMPTIONS[code], activities=[model.ids[j] for j in numbers])
+        for code, numbers in found.items()
+        if numbers
+    ]
+    if model.timeline.is_before_start(report.time):
+        caveats.append(Caveat(code="before_start", message=_ASSUMPTIONS["before_start"]))
     return Situation(model, state, reported, is_ahead, caveats)
 
 
-def _out_of_sequence(model: Model, state: State) -> list[int]:
-    links, events = model.links, np.array((state.start, state.finish))
-    before, after = events[links.before_event, links.before], events[links.after_event, links.after]
-    # An event that has not happened could still happen now.
-    soonest = np.where(before == UNKNOWN, state.time, before)
-    is_early = (after < soonest + links.lag) | ((before == UNKNOWN) & (links.lag >= 0))
-    is_early &= (links.lag >= 0) | (state.start[links.before] == UNKNOWN)
-    return sorted(set(links.after[is_early & (after != UNKNOWN)].tolist()))
+def _is_nothing(left: Duration) -> bool:
+    return left == 0 if isinstance(left, int) else bool(distribution_of(left).values[-1] == 0)
+
+
+def _overrun(elapsed: int, *, is_certain: bool) -> Duration:
+    """What an overrun is taken to still need. A project without uncertainty stays without."""
+    most = max(1, math.ceil(_OVERRUN_SHARE * elapsed))
+    if is_certain:
+        return most // 2 + 1
+    count = min(most, _OVERRUN_VALUES)
+    values = tuple(1 + step * (most - 1) // max(1, count - 1) for step in range(count))
+    return Discrete.model_construct(values=values, probabilities=(1 / count,) * count)
 
 
 def _closest_scenarios(
@@ -132,23 +131,41 @@ def _closest_scenarios(
 
 
 @kernel
-def _withdraw_early_work(network: Network, state: State) -> Flags:
-    """Clear, in place, the work that waits for an event which has not happened."""
-    times = observed_times(network, state)
-    is_ahead = np.zeros(len(state.start), np.bool_)
-    for activity in range(len(is_ahead)):
+def _withdraw_early_work(
+    network: Network, links: Links, not_before: Ints, state: State
+) -> tuple[Flags, Flags]:
+    """Clear, in place, the work that waits for an event which has not happened.
+
+    Returns that work, and the work that was itself too early rather than only following such.
+    """
+    start, finish = state.start, state.finish
+    is_ahead, is_early = np.zeros(len(start), np.bool_), np.zeros(len(start), np.bool_)
+    for link in range(len(links.lag)):
+        before = (finish if links.before_event[link] else start)[links.before[link]]
+        after = (finish if links.after_event[link] else start)[links.after[link]]
+        # A lead counts back from a forecast, which may fairly have turned out wrong.
+        if after != UNKNOWN and links.lag[link] >= 0:
+            is_early[links.after[link]] |= before == UNKNOWN or after < before + links.lag[link]
+    seen, times = observed_times(network, state), observed_times(network, state)
+    seen_finish = finish.copy()
+    for activity in range(len(start)):
+        is_early[activity] |= UNKNOWN < start[activity] < not_before[activity]
         for node in (network.start_node[activity], network.finish_node[activity]):
             if node != NO_NODE and times[node] != UNKNOWN:
-                is_ahead[activity] |= gate_time(network, times, state.finish, node) == NEVER
+                is_ahead[activity] |= gate_time(network, times, finish, node) == NEVER
+                is_early[activity] |= gate_time(network, seen, seen_finish, node) == NEVER
         if is_ahead[activity]:
-            state.start[activity] = state.finish[activity] = UNKNOWN
+            start[activity] = finish[activity] = UNKNOWN
             times[network.start_node[activity]] = UNKNOWN
             if network.finish_node[activity] != NO_NODE:
                 times[network.finish_node[activity]] = UNKNOWN
-    return is_ahead
+    return is_ahead, is_early
 
 
-def _with_retained_logic(model: Model, reported: State, is_ahead: Flags) -> Model:
+def _with_retained_logic(
+    model: Model, reported: State, is_ahead: Flags, first_longest: Ints
+) -> Model:
+    """`first_longest` are the longest durations on which the deadline rule was made."""
     is_running = is_ahead & (reported.finish == UNKNOWN)
     elapsed = reported.time - reported.start
     uncertainty = model.uncertainty
@@ -170,7 +187,9 @@ def _with_retained_logic(model: Model, reported: State, is_ahead: Flags) -> Mode
     release = model.network.release.copy()
     release[model.network.start_node[is_ahead]] = 0
     latest = backward_pass(model.network, uncertainty.longest, model.deadline)
-    latest = np.where(is_ahead, np.int32(-NEVER), np.maximum(latest, model.rule.latest))
+    # What `deadline_risk` allows stays, less whatever the work that is left has grown by.
+    growth = np.maximum(backward_pass(model.network, first_longest, model.deadline) - latest, 0)
+    latest = np.where(is_ahead, np.int32(-NEVER), np.maximum(latest, model.rule.latest - growth))
     return replace(
         model,
         network=model.network._replace(release=release),

@@ -70,7 +70,7 @@ def with_durations(
             length = planned_length(duration, distribution) + offset
             placed[duration, offset] = size, size + len(distribution.values), length
             size += len(distribution.values)
-            if size > MAX_DURATION_VALUES:
+            if size - len(base.values) > MAX_DURATION_VALUES:
                 raise InvalidInputError(
                     f"The duration ranges hold more than {MAX_DURATION_VALUES:,} possible values "
                     "in all. Use a longer period, such as days for hours.",

@@ -1,57 +1,52 @@
-"""From a report to an answer: what to start now, and what to hold until when."""
+"""From a report to an answer: what to start now, what to hold until when, and why."""
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
 from core.arrays import NEVER
+from core.fields import Answer
 from core.model import Model
 from core.report import Caveat, Report
 from core.situation import situation_of
-from core.state import repeated
-from core.stepping import settle
 from policies.base import Policy
+from policies.cautions import cautions
+from policies.choice import choose
+from policies.reasons import Start, Summary, Wait, reasons_for
 
 
-class Wait(BaseModel):
-    """An activity that its predecessors have freed, and that is not to start yet."""
-
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
-    id: str
-    until: int
-    """When it is now expected to start."""
-    latest: int
-    """From this time on it must start as soon as it can, to keep the deadline rule."""
-
-
-class Advice(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
+class Advice(Answer):
+    """Dates are null for a project without a calendar."""
 
     time: int
+    date: str | None
+    summary: Summary
     start: list[str]
     """In an order that can be followed, with milestones and whatever they release."""
+    start_reasons: list[Start]
+    """One for each id in `start`, in the same order."""
     wait: list[Wait]
     review_at: int | None
-    """When to ask again if nothing finishes first; null if nothing waits."""
+    """When to ask again if nothing finishes first; null if nothing waits, not even the rest of
+    work that began out of sequence."""
+    review_date: str | None
     warnings: list[Caveat]
 
 
 def advise(model: Model, policy: Policy, report: Report) -> Advice:
     """Raises InvalidInputError for a report that cannot be true."""
     situation = situation_of(model, report)
-    model, state = situation.model, situation.state
-    states = repeated(state)
-    release = policy.decide(model, states)[0]
-    latest = model.latest_starts(state)
-    binding = latest if policy.keeps_deadline_rule else np.where(situation.is_ahead, latest, NEVER)
-    after = states.row(0)
-    until = settle(model.network, model.uncertainty, after, release, binding)
-    starting = np.flatnonzero((after.start != state.start) & ~situation.is_ahead).tolist()
-    waiting = np.flatnonzero((until < NEVER) & ~situation.is_ahead).tolist()
+    choice = choose(situation, policy)
+    reasons = reasons_for(situation, policy, choice)
+    starts = [reasons.start(activity) for activity in np.flatnonzero(choice.starts).tolist()]
+    waits = [reasons.wait(activity) for activity in np.flatnonzero(choice.waits).tolist()]
+    soonest = int(choice.until.min())
     return Advice(
-        time=state.time,
-        start=[model.ids[j] for j in starting],
-        wait=[Wait(id=model.ids[j], until=int(until[j]), latest=int(latest[j])) for j in waiting],
-        review_at=int(until.min()) if until.min() < NEVER else None,
-        warnings=situation.caveats,
+        time=situation.state.time,
+        date=model.timeline.date_of(situation.state.time),
+        summary=reasons.summary(waits),
+        start=[start.id for start in starts],
+        start_reasons=starts,
+        wait=waits,
+        review_at=soonest if soonest < NEVER else None,
+        review_date=model.timeline.date_of(soonest) if soonest < NEVER else None,
+        warnings=cautions(model, reasons),
     )

@@ -10,13 +10,13 @@ from app.services import decisions
 
 router = keyed_router("Decisions")
 _ERRORS = problems(404, 409, 413, 415)
-_AT_1 = {"time": 1, "finished": [{"id": "1", "start": 0, "duration": 1}]}
-_AT_2 = _AT_1 | {"time": 2, "running": [{"id": "3", "start": 1}]}
+AT_1 = {"time": 1, "finished": [{"id": "1", "start": 0, "duration": 1}]}
+_AT_2 = AT_1 | {"time": 2, "running": [{"id": "3", "start": 1}]}
 DecisionBody = Annotated[
-    DecisionRequest, Body(openapi_examples=examples(time_1=_AT_1, time_2=_AT_2))
+    DecisionRequest, Body(openapi_examples=examples(time_1=AT_1, time_2=_AT_2))
 ]
 BatchBody = Annotated[
-    BatchRequest, Body(openapi_examples=examples(two_states={"states": [_AT_1, _AT_2]}))
+    BatchRequest, Body(openapi_examples=examples(two_states={"states": [AT_1, _AT_2]}))
 ]
 
 

@@ -10,21 +10,24 @@ from policies.advice import advise
 
 
 def decide(context: Context, project_id: str, request: DecisionRequest) -> Decision:
-    return _decision(policies.load(context, project_id, request.policy), request)
+    loaded = policies.load(context, project_id, request.policy)
+    with context.heavy.turn_if(loaded.is_heavy):
+        return decision(loaded, request)
 
 
 def decide_batch(context: Context, project_id: str, request: BatchRequest) -> Batch:
     loaded = policies.load(context, project_id, request.policy)
     decisions = []
-    for position, report in enumerate(request.states):
-        try:
-            decisions.append(_decision(loaded, report))
-        except FloatwiseError as error:
-            error.field = f"states[{position}]" + (f".{error.field}" if error.field else "")
-            raise
+    with context.heavy.turn():
+        for position, report in enumerate(request.states):
+            try:
+                decisions.append(decision(loaded, report))
+            except FloatwiseError as error:
+                error.field = f"states[{position}]" + (f".{error.field}" if error.field else "")
+                raise
     return Batch(decisions=decisions)
 
 
-def _decision(loaded: Loaded, report: Report) -> Decision:
+def decision(loaded: Loaded, report: Report) -> Decision:
     advice = advise(loaded.model, loaded.policy, report)
-    return Decision.model_construct(**dict(advice), policy=loaded.reference)
+    return Decision(**vars(advice), policy=loaded.reference)

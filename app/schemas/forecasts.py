@@ -1,0 +1,20 @@
+from app.schemas.decisions import DecisionRequest
+from app.schemas.policies import PolicyReference
+from policies.forecast.forecast import ForecastSettings
+from policies.forecast.results import Forecast, Schedule
+
+
+class ForecastRequest(ForecastSettings, DecisionRequest):
+    """The state to forecast from. Activities that it does not list have not started."""
+
+
+class ProjectForecast(Forecast):
+    """The spread of NPV, finish and cash under a policy, and what drives them."""
+
+    policy: PolicyReference
+
+
+class ProjectSchedule(Schedule):
+    """The policy's present dates, with all remaining work taking its planned duration."""
+
+    policy: PolicyReference
