@@ -24,7 +24,7 @@ from policies.lookahead.policy import Lookahead, build_lookahead
 # Fixed, so that a seed gives the same result on any number of cores.
 _ACTORS = 2
 # How often a transition is replayed, on average.
-_REPLAYS = 3
+_REPLAYS = 6
 _WEIGHT_DECAY = 0.05
 
 

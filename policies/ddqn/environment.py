@@ -1,8 +1,8 @@
 """Episodes, as transitions for replay.
 
-Each activity poses a stopping problem: at each decision it starts, which ends its story, or waits
-for the next one. Whole cash flows would drown the worth of a wait in noise, so the reward for a
-wait is only the difference that it made in that episode.
+Each activity poses a stopping problem: at each decision it starts, which ends its story, or waits.
+Whole cash flows would drown the worth of a wait in noise. So the reward for a wait is only the
+difference that it makes, on fresh paired samples.
 """
 
 from collections.abc import Callable
@@ -12,12 +12,14 @@ import numpy as np
 import torch
 
 from core.arrays import Floats, Ints
-from core.simulation import Episodes, Outcomes
-from policies.ddqn.hindsight import delay_values
+from core.model import Model
+from core.simulation import Episodes
+from policies.ddqn.appraisal import appraise
 from policies.ddqn.network import WAIT, legal_actions
 from policies.ddqn.replay import Transitions
 from policies.lookahead.correction import (
     ACTIVITY,
+    ADVANTAGE,
     BEST_WAIT,
     CALL_SIZE,
     CLOSE,
@@ -27,6 +29,7 @@ from policies.lookahead.correction import (
     WAITED,
     Exploration,
 )
+from policies.lookahead.outlook import draw_samples
 from policies.lookahead.policy import Lookahead
 
 _MOST_CALLS_IN_A_STEP = 8192
@@ -37,7 +40,7 @@ class Experience(NamedTuple):
     calls: int
     """Choices made, with the clear ones that teach nothing."""
     returns: Floats
-    """For each transition, all that the wait went on to earn."""
+    """For each transition, its reward and those of the waits that followed."""
 
 
 def play_episodes(
@@ -49,63 +52,64 @@ def play_episodes(
 ) -> Experience:
     """Play durations [activity, run] epsilon-greedily. `check` may raise to stop."""
     model, episodes = policy.model, Episodes(policy.model, durations)
-    buffer = np.empty((max(_MOST_CALLS_IN_A_STEP, durations.size // 4), CALL_SIZE))
-    recorded = []
+    count, source = policy.samples.factors.shape[1], int(generator.integers(2**53))
+    fresh = draw_samples(model.uncertainty, model.cash.rate, count, source)
+    buffer = np.empty((_MOST_CALLS_IN_A_STEP, CALL_SIZE))
+    recorded: list[Floats] = []
+    rewards: list[Floats] = []
     while len(episodes.runs):
         check()
-        draws = generator.random(min(len(buffer), episodes.states.start.size))
+        states = episodes.states
+        draws = generator.random(min(len(buffer), states.start.size))
         exploration = Exploration(epsilon, draws, buffer[: len(draws)], np.zeros(1, np.int32))
-        release = policy.explore(model, episodes.states, exploration)
+        release = policy.explore(model, states, exploration)
         calls = buffer[: exploration.filled[0]].copy()
+        # A project's own scenarios are no sample, so there the estimate is the reward.
+        reward = calls[:, ADVANTAGE].copy()
+        if count:
+            turn = len(recorded) * durations.shape[1]
+            money = appraise(
+                model.network, model.uncertainty, fresh, policy.plan, states, release, calls, turn
+            )
+            reward = np.where(calls[:, CLOSE], money / calls[:, STAKE], reward)
         calls[:, ROW] = episodes.runs[calls[:, ROW].astype(int)]
         recorded.append(calls)
+        rewards.append(reward)
         episodes.step(release)
     calls = np.concatenate(recorded)
-    calls = calls[np.lexsort((calls[:, ACTIVITY], calls[:, ROW]))]
-    return _experience(policy, durations, episodes.outcomes(), calls)
+    order = np.lexsort((calls[:, ACTIVITY], calls[:, ROW]))
+    return _experience(model, calls[order], np.concatenate(rewards)[order])
 
 
-def _experience(
-    policy: Lookahead, durations: Ints, outcomes: Outcomes, calls: Floats
-) -> Experience:
+def _experience(model: Model, calls: Floats, rewards: Floats) -> Experience:
     """`calls` come by run, activity and time.
 
-    A start also teaches what one more period would have been worth. The others adapt to what was
-    done, which flatters it in hindsight; with both kinds of lesson that error largely cancels.
+    A wait of one period leads to the activity's next call. A longer one is valued as a whole, and
+    so is the wait that a start passed up.
     """
-    model = policy.model
-    # One period says too little about a start that passed up a longer wait.
-    teaches = (calls[:, WAITED] > 0) | (calls[:, BEST_WAIT] <= 1)
-    close = np.flatnonzero(teaches & (calls[:, CLOSE] > 0))
-    state, following = calls[close], calls[np.minimum(close + 1, len(calls) - 1)]
-    run, activity, now = state[:, [ROW, ACTIVITY, TIME]].T.astype(np.int32)
-    goes_on = (following[:, ROW] == run) & (following[:, ACTIVITY] == activity)
-    goes_on &= (close + 1 < len(calls)) & (state[:, WAITED] > 0)
-    last = np.maximum(outcomes.start[activity, run], now + 1)
-    until = np.where(goes_on, following[:, TIME], last).astype(np.int32)
-    expected = model.weights[:0] if model.has_scenarios else model.weights
-
-    def earned(times: Ints) -> Floats:
-        delays = np.stack((run, activity, now, times), axis=1)
-        played = durations, outcomes.start, outcomes.finish
-        values: Floats = delay_values(model.network, model.cash, expected, *played, delays)
-        return values / state[:, STAKE]
-
-    discount = goes_on * np.exp(-model.cash.rate * (until - now)) * following[:, STAKE]
-    next_state = _tensor(following)
+    following = np.roll(calls, -1, axis=0)
+    goes_on = (following[:, [ROW, ACTIVITY]] == calls[:, [ROW, ACTIVITY]]).all(axis=1)
+    goes_on &= (calls[:, WAITED] > 0) & (calls[:, BEST_WAIT] == 1)
+    goes_on &= following[:, TIME] == calls[:, TIME] + 1
+    discount = goes_on * np.exp(-model.cash.rate) * following[:, STAKE] / calls[:, STAKE]
+    returns = rewards.copy()
+    for row in np.flatnonzero(goes_on & (following[:, WAITED] > 0))[::-1]:
+        returns[row] += discount[row] * returns[row + 1]
+    close = calls[:, CLOSE] > 0
+    next_state = _tensor(following[close])
+    largest_stake = max(model.cash.rate * np.abs(model.weights).max(), 1e-300)
     transitions = Transitions(
-        state=_tensor(state),
-        action=torch.full((len(close),), WAIT),
-        reward=_tensor(earned(until)),
-        discount=_tensor(discount / state[:, STAKE]),
+        state=_tensor(calls[close]),
+        action=torch.full((len(next_state),), WAIT),
+        reward=_tensor(rewards[close]),
+        discount=_tensor(discount[close]),
         next_state=next_state,
         next_legal=legal_actions(next_state),
-        weight=_tensor(
-            state[:, STAKE] / max(model.cash.rate * np.abs(model.weights).max(), 1e-300)
-        ),
+        weight=_tensor(np.maximum(calls[close, STAKE] / largest_stake, 1e-20)),
     )
-    return Experience(transitions, len(calls), earned(last))
+    return Experience(transitions, len(calls), returns[close])
 
 
 def _tensor(values: Floats) -> torch.Tensor:
-    return torch.from_numpy(values.astype(np.float32))
+    # A call on which next to nothing is at stake can have values past single precision.
+    return torch.from_numpy(values.clip(-1e6, 1e6).astype(np.float32))

@@ -16,6 +16,7 @@ FEATURES = (
     "advantage of the best wait",
     "advantage of one period",
     "loss against gain in one period",
+    "loss against gain in a longer wait",
     "stake against the activity's own cash",
     "stake against the mean cash",
     "best wait",

@@ -31,6 +31,7 @@ class Choice(NamedTuple):
     advantage: float  # of the best wait
     next_period: float  # the advantage of waiting one period
     gross: float  # the gains and losses in that, added up
+    longer_balance: float  # a wait of some more periods: its advantage over its gross
     own_interest: float  # one period's interest on the activity's cash
     mean_interest: float
     best_wait: int
@@ -69,6 +70,7 @@ def describe(choice: Choice, scene: Scene, call: Floats) -> None:
         math.asinh(call[ADVANTAGE]),
         math.asinh(choice.next_period / stake),
         choice.next_period / max(choice.gross, 1e-300),
+        2 * choice.longer_balance,
         stake / (stake + choice.own_interest) * 4 - 2,
         math.log(stake / (choice.mean_interest + 1e-3 * stake)) / 2,
         math.log(max(choice.best_wait, 1)),

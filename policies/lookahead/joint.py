@@ -150,6 +150,7 @@ class JointDecision:
             advantage=float((self._with(activity, best) - at_once).sum()),
             next_period=float(next_period.sum()),
             gross=float(np.abs(next_period).sum()),
+            longer_balance=0.0,
             own_interest=float(interest[activity]),
             mean_interest=float(interest.mean()),
             best_wait=best - now,

@@ -48,7 +48,7 @@ class Lookahead:
                 model.network,
                 model.uncertainty,
                 adapted.samples,
-                adapted._plan,
+                adapted.plan,
                 self.correction,
                 exploration,
                 states,
@@ -64,7 +64,7 @@ class Lookahead:
         return replace(self, model=model, samples=samples)
 
     @cached_property
-    def _plan(self) -> Plan:
+    def plan(self) -> Plan:
         model, network = self.model, self.model.network
         return Plan(
             release=by_node(network, self.release).astype(np.float64),

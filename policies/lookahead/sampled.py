@@ -116,7 +116,7 @@ def decide_sampled(
             if gate <= now:
                 place, planned = wide(node), int(outlook.release[node])
                 last = wide(plan.last[node])
-                until, advantage, next_period, gross = now, 0.0, 0.0, 0.0
+                until, advantage, next_period, gross, balance = now, 0.0, 0.0, 0.0, 1.0
                 if last > now:
                     limit = last if plan.may_postpone else planned
                     until, advantage = _best_wait(network, outlook, place, limit)
@@ -127,12 +127,16 @@ def decide_sampled(
                         accept_trial(outlook)
                         outlook.release[node] = now
                         next_period, gross = try_release(network, outlook, place, now + 1)
+                        if next_period > -0.6 * gross:
+                            longer = try_release(network, outlook, place, now + 2 * plan.stride + 2)
+                            balance = longer[0] / max(longer[1], 1e-300)
                     if limit <= now:
                         advantage = min(advantage, 0.0)
                 choice = Choice(
                     advantage,
                     next_period,
                     gross,
+                    balance,
                     abs(plan.cash[node]) * plan.rate,
                     plan.mean_cash * plan.rate,
                     until - now,

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Floats, Ints, Singles
 from core.jit import kernel, vectorised
 from core.model import Model
 from core.network import Network
@@ -70,18 +70,24 @@ def _climb(model: Model, samples: Samples, plan: Ints, first_step: float) -> Flo
 
 
 @kernel
+def reshuffle(factors: Singles, turn: int) -> None:
+    """Rotate each activity's samples against the others', which makes new scenarios of them."""
+    count = factors.shape[1]
+    twice = np.empty(2 * count, np.float32)
+    for activity in range(len(factors)):
+        offset = np.uint64(((activity + 1) * (2 * turn + 1) * 2654435761 >> 11) % count)
+        for sample in range(count):
+            twice[sample] = twice[np.uint64(sample + count)] = factors[activity, sample]
+        for sample in range(count):
+            factors[activity, sample] = twice[offset + np.uint64(sample)]
+
+
+@kernel
 def _fresh_slopes(
     network: Network, outlook: Outlook, turn: int, slope: Floats, idle: Floats
 ) -> None:
-    """Rotate each activity's samples against the others', so that the plan cannot learn them."""
-    factors, count = outlook.factors, outlook.factors.shape[1]
-    twice = np.empty(2 * count, np.float32)
-    for activity in range(len(factors)):
-        offset = np.uint32(((activity + 1) * (2 * turn + 1) * 2654435761 >> 11) % count)
-        for sample in range(count):
-            twice[sample] = twice[np.uint32(sample + count)] = factors[activity, sample]
-        for sample in range(count):
-            factors[activity, sample] = twice[offset + np.uint32(sample)]
+    """New scenarios each round keep the plan from learning its samples."""
+    reshuffle(outlook.factors, turn)
     recompute(network, outlook)
     _slopes(network, outlook, 1 / max(np.abs(outlook.cash).max(), 1e-300), slope, idle)
 

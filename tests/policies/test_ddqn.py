@@ -1,3 +1,4 @@
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +11,16 @@ from policies.ddqn.environment import play_episodes
 from policies.ddqn.learner import Learner
 from policies.ddqn.network import CorrectionNetwork
 from policies.ddqn.replay import Replay, Transitions
+from policies.ddqn.selection import best_checkpoint
 from policies.evaluation import simulate
 from policies.lookahead.correction import (
     ACTIVITY,
+    BEST_WAIT,
     CALL_SIZE,
     CAN_WAIT,
     CLOSE,
     STAKE,
+    TIME,
     greedy,
     should_wait,
 )
@@ -94,18 +98,41 @@ def test_the_untrained_network_decides_as_lookahead_does():
     assert (starts[0] == starts[1]).all()
 
 
-def test_a_waits_reward_is_what_it_earned_in_that_episode():
+def test_a_waits_reward_is_its_expected_gain():
     model = compiled(RACE)
-    policy = build_policy("lookahead", model)
-    for long, payment_moves in ((24, 0), (2, 1)):
-        durations = np.array([[long], [3], [0]], np.int32)
-        generator = np.random.default_rng(0)
-        state, _, reward, discount, *_ = play_episodes(
-            policy, durations, 0, generator, int
-        ).transitions
-        money = (reward * state[:, STAKE])[(state[:, ACTIVITY] == 1) & (discount == 0)]
-        one_period = 0.01 * (300 - payment_moves * 1000 * 0.99**3)
-        assert money.tolist() == pytest.approx([one_period], rel=1e-4)
+    policy, durations = (
+        build_policy("lookahead", model),
+        np.full((3, 200), [[24], [3], [0]], np.int32),
+    )
+    state, _, reward, *_ = play_episodes(
+        policy, durations, 0, np.random.default_rng(0), int
+    ).transitions
+    short_waits = (state[:, ACTIVITY] == 1) & (state[:, BEST_WAIT] == 1)
+    now = int(state[short_waits, TIME].min())
+    money = (reward * state[:, STAKE])[short_waits & (state[:, TIME] == now)].mean()
+
+    def worth(wait):
+        outcomes = itertools.product(range(max(8, now + 1), 25), (2, 3, 4))
+        ends = np.array([max(long - now, wait + dear) for long, dear in outcomes])
+        return 1000 * np.mean(0.99**ends) - 300 * 0.99**wait
+
+    assert money == pytest.approx(worth(1) - worth(0), abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("gains", "kept"),
+    [((0, 3, 1), 1), ((0, 3, 2.95), 2), ((0, -1, -2), 0), ((0, -0.05, -0.05), 2)],
+)
+def test_the_last_checkpoint_that_is_as_good_as_any_is_kept(gains, kept):
+    noise = np.random.default_rng(0).normal(size=(3, 100))
+    noise -= noise.mean(axis=1, keepdims=True)
+    assert best_checkpoint(noise + np.array(gains)[:, None], None) == kept
+
+
+def test_without_evidence_or_any_change_the_untrained_network_is_kept():
+    assert best_checkpoint([np.zeros(3), np.ones(3)], None) == 0
+    assert best_checkpoint([np.ones(30), np.ones(30)], None) == 0
+    assert best_checkpoint([np.zeros(2), np.array([5, -1])], np.array([0.1, 0.9])) == 0
 
 
 def test_it_learns_to_correct_a_misleading_estimate(trained, monkeypatch):
