@@ -10,6 +10,7 @@ from core.cash import NO_RATE
 from core.model import Model
 from core.sampling import stream
 from core.simulation import start_early
+from core.solver import solve
 from core.state import States
 from policies.known import solve_known
 from policies.lookahead.correction import NO_CORRECTION, Correction, Exploration, greedy
@@ -58,6 +59,11 @@ class Lookahead:
         return release
 
     def _adapted_to(self, model: Model) -> "Lookahead":
+        if not self.samples.factors.size:
+            # The project was certain until a report gave a range for the work that remains.
+            plan = solve(self.model, self.model.uncertainty.planned)[0]
+            samples = lookahead_samples(model, _sample_count(model))
+            return replace(self, model=model, release=plan, samples=samples)
         samples = self.samples._replace(factors=self.samples.factors.copy())
         revised = model.uncertainty.first != self.model.uncertainty.first
         fill_factors(model.uncertainty, samples, revised)
@@ -82,11 +88,15 @@ def lookahead_samples(model: Model, count: int) -> Samples:
     return draw_samples(model.uncertainty, model.cash.rate, count, stream("look-ahead"))
 
 
-def build_lookahead(model: Model, count: int | None = None) -> Lookahead:
-    """Tune a plan for a project, on `count` samples. The result is the same every time."""
+def _sample_count(model: Model) -> int:
+    return 512 if len(model.ids) <= 500 else 256
+
+
+def build_lookahead(model: Model) -> Lookahead:
+    """Tune a plan for a project. The result is the same every time."""
     activities, uncertainty = len(model.ids), model.uncertainty
     if model.has_scenarios or (uncertainty.shortest == uncertainty.longest).all():
         return Lookahead(model, np.zeros(activities, np.int32), lookahead_samples(model, 0), 1)
-    samples = lookahead_samples(model, count or (512 if activities <= 500 else 256))
+    samples = lookahead_samples(model, _sample_count(model))
     spread = start_early(model, model.draw(stream("plan stride"), 256)).end.std()
     return Lookahead(model, tune_plan(model, samples), samples, max(1, int(spread / 5)))

@@ -63,3 +63,11 @@ def test_it_gains_on_a_real_project():
     durations = model.draw(3, 100)
     played = simulate(model, build_policy("lookahead", model), durations)
     assert (played.npv - start_early(model, durations).npv).mean() > 60_000
+
+
+def test_a_certain_project_takes_a_range_for_the_work_that_remains():
+    certain = [a | {"duration": 10} if a["id"] == "3" else a for a in EXAMPLE_1["activities"]]
+    model = compiled(EXAMPLE_1, activities=certain)
+    running = [{"id": "3", "start": 1, "remaining": {"min": 12, "max": 13}}]
+    report = Report(time=2, finished=FIRST_DONE, running=running)
+    assert advise(model, build_policy("lookahead", model), report).review_at in (9, 10)
