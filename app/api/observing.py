@@ -25,7 +25,8 @@ class Observed:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
-            return await self._application(scope, receive, send)
+            await self._application(scope, receive, send)
+            return
         began, request_id, status = time.perf_counter(), _request_id(scope), 500
         log_fields.set({"request_id": request_id})
 

@@ -50,6 +50,8 @@ PERMISSIONS = {
     f"POST {_PROJECT}/decisions/batch": Permission("reader", Reach.PATH),
     f"POST {_PROJECT}/forecasts": Permission("reader", Reach.PATH),
     f"POST {_PROJECT}/schedule": Permission("reader", Reach.PATH),
+    f"GET {_PROJECT}/schedule.csv": Permission("reader", Reach.PATH),
+    f"GET {_PROJECT}/schedule.xlsx": Permission("reader", Reach.PATH),
     f"GET {_PROJECT}/updates": Permission("reader", Reach.PATH),
     f"GET {_PROJECT}/updates/{{number}}": Permission("reader", Reach.PATH),
     f"POST {_PROJECT}/updates": Permission("writer", Reach.PATH),

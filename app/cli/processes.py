@@ -27,11 +27,13 @@ def serve(
 
 def worker(follow_parent: Annotated[bool, typer.Option(hidden=True)] = False) -> None:
     """Run a worker, which takes one job at a time."""
+    from app.jobs.kinds import KINDS
     from app.jobs.worker import run_worker
     from app.logs import configure_logging
     from app.settings import read_settings
+    from policies.ddqn.training import warm_up
 
     with plain_failures():
         settings = read_settings()
         configure_logging(settings)
-        run_worker(settings, follow_parent=follow_parent)
+        run_worker(settings, KINDS, warm_up, follow_parent=follow_parent)

@@ -7,25 +7,31 @@ import socket
 import sys
 import threading
 import time
+from collections.abc import Callable, Mapping
 from importlib.metadata import version
 from typing import NoReturn
 
 from app.jobs import workflow
-from app.jobs.kinds import KINDS
+from app.jobs.kind import Kind
 from app.services.context import Context, open_context
 from app.settings import Settings
 from app.startup import warm_up_kernels
 from app.store import workers
 from app.store.database import UNREACHABLE
 from app.store.tables import new_id, now
-from policies.ddqn.training import warm_up
 
 log = logging.getLogger(__name__)
 _BEATS_PER_TIMEOUT = 5
 _SECONDS_TO_STOP = 5
 
 
-def run_worker(settings: Settings, *, follow_parent: bool) -> NoReturn:
+def run_worker(
+    settings: Settings,
+    kinds: Mapping[str, Kind],
+    warm_up: Callable[[], None],
+    *,
+    follow_parent: bool,
+) -> NoReturn:
     """Take jobs until SIGINT or SIGTERM or, with `follow_parent`, the end of standard input."""
     if follow_parent:
         threading.Thread(target=_stop_with_parent, daemon=True).start()
@@ -38,7 +44,7 @@ def run_worker(settings: Settings, *, follow_parent: bool) -> NoReturn:
         with context.database.write() as connection:
             workers.forget_silent(connection, settings.worker_timeout)
             workers.beat(connection, worker)
-        workflow.launch(context, worker.id, KINDS)
+        workflow.launch(context, worker.id, kinds)
         # On its own thread, so that a database that hangs cannot keep the process from stopping.
         heart = threading.Thread(target=_beat_until, args=(stop, context, worker), daemon=True)
         heart.start()

@@ -27,7 +27,14 @@ class ProjectSummary(ProjectRecord):
     name: str
 
 
-class StoredProject(Project, ProjectRecord):
+class ReadOnlyFields(ProjectRecord):
+    deadline_period: int
+    """`deadline` as a period, however it was given."""
+    deadline_date: str | None
+    """`deadline` as a date; null without a calendar."""
+
+
+class StoredProject(Project, ReadOnlyFields):
     """A project as it was given, with its deadline filled in. It can be edited and sent back."""
 
 
@@ -39,4 +46,4 @@ class ProjectInput(Project):
     def _without_read_only_fields(cls, given: object) -> object:
         if not isinstance(given, dict):
             return given
-        return {key: item for key, item in given.items() if key not in ProjectRecord.model_fields}
+        return {key: item for key, item in given.items() if key not in ReadOnlyFields.model_fields}

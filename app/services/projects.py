@@ -13,6 +13,7 @@ from app.services.paging import page_of
 from app.store import jobs, projects, setup_steps
 from app.store.rows import Row
 from app.store.tables import new_id
+from core.calendar import Calendar, Timeline
 from core.model import compile_project
 from core.project import Project
 
@@ -104,4 +105,8 @@ def _is_large(project: Project) -> bool:
 
 def _document(row: Row, text: str) -> ProjectDocument:
     given: ProjectDocument = json.loads(text)
-    return {field: row[field] for field in ProjectRecord.model_fields} | given
+    calendar = given.get("calendar")
+    timeline = Timeline(None if calendar is None else Calendar.model_validate(calendar))
+    period = timeline.period_of(given["deadline"], "deadline", closing=True)
+    deadline = {"deadline_period": period, "deadline_date": timeline.date_of(period, closing=True)}
+    return {field: row[field] for field in ProjectRecord.model_fields} | deadline | given

@@ -84,7 +84,7 @@ def erase(connection: sa.Connection, project_id: str, keep: list[str]) -> None:
 
 def count_outcomes(connection: sa.Connection) -> dict[str | None, int]:
     query = sa.select(jobs.c.outcome, sa.func.count()).group_by(jobs.c.outcome)
-    return {outcome: count for outcome, count in connection.execute(query)}
+    return dict(connection.execute(query).all())
 
 
 def lock_queue(connection: sa.Connection) -> None:

@@ -26,11 +26,11 @@ def eventually(probe):
 
 
 class Process(subprocess.Popen):
-    def __init__(self, arguments, log, **options):
+    def __init__(self, command, log, **options):
         self.log = log
         with log.open("w") as output:
             super().__init__(
-                [COMMAND, *arguments],
+                command,
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
@@ -57,6 +57,10 @@ class Process(subprocess.Popen):
         return [int(pid) for pid in listed.stdout.split()]
 
 
+def under_way(job):
+    return job["progress"] > 0
+
+
 def has_ended(pid):
     state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, check=False)
     return state.stdout.strip()[:1] in (b"", b"Z")
@@ -65,7 +69,8 @@ def has_ended(pid):
 class Deployment:
     def __init__(self, folder, home, database_url):
         self.folder, self.home = folder, home
-        self.environment = os.environ | {
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith("FLOATWISE_")}
+        self.environment = inherited | {
             "FLOATWISE_HOME": str(self.home),
             "FLOATWISE_DATABASE_URL": database_url or "",
             "FLOATWISE_WORKER_TIMEOUT": "4",
@@ -73,9 +78,10 @@ class Deployment:
         self.client = httpx.Client(timeout=_PATIENCE_SECONDS, trust_env=False)
         self.processes = []
 
-    def start(self, *arguments):
+    def start(self, *arguments, program=(COMMAND,)):
         log = self.folder / f"{len(self.processes)}-{arguments[0]}.log"
-        self.processes.append(Process(arguments, log, cwd=self.folder, env=self.environment))
+        command = [*program, *arguments]
+        self.processes.append(Process(command, log, cwd=self.folder, env=self.environment))
         return self.processes[-1]
 
     def serve(self, *options):
@@ -104,6 +110,10 @@ class Deployment:
             return (condition(job) or job["status"] not in ("queued", "running")) and job
 
         return eventually(reached)
+
+    def stored_policies(self, project_id):
+        page = self.call("GET", f"/v1/projects/{project_id}/policies")
+        return [item["id"] for item in page["items"]]
 
     def close(self):
         self.client.close()

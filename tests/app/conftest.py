@@ -3,6 +3,7 @@
 import socket
 import threading
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
 import httpx
 import pytest
@@ -55,6 +56,27 @@ def serve():
 @pytest.fixture
 def client(context, serve):
     return serve(context)
+
+
+@pytest.fixture
+def serve_with(context, serve):
+    """Starts another API over the same database, with some settings changed."""
+
+    def serve_with(**changes):
+        return serve(replace(context, settings=context.settings.model_copy(update=changes)))
+
+    return serve_with
+
+
+@pytest.fixture
+def key(client):
+    """Makes a key, and returns the headers that carry it."""
+
+    def key(role, *projects):
+        made = client.post("/v1/admin/keys", json={"role": role, "projects": projects or None})
+        return {"Authorization": f"Bearer {made.json()['key']}"}
+
+    return key
 
 
 @pytest.fixture

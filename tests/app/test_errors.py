@@ -85,6 +85,7 @@ def test_broken_bodies_are_refused_on_every_route(client):
         ("POST", "/v1/projects/example-1/decisions/batch"),
         ("PUT", "/v1/projects/example-1/active-policy"),
         ("POST", "/v1/admin/trainings"),
+        ("POST", "/v1/admin/keys"),
     ]
     for method, path in routes:
         for body in bodies:
@@ -114,12 +115,6 @@ def test_a_form_is_told_to_send_json(client):
     assert "Content-Type" in problem(client.post("/v1/projects", data={"a": 1}), 415)["detail"]
 
 
-def test_a_body_past_the_limit_is_refused(context, serve):
-    small = replace(context, settings=context.settings.model_copy(update={"max_body_bytes": 100}))
-    answer = serve(small).post("/v1/projects", json=example("example-1"))
-    assert "100 bytes" in problem(answer, 413)["detail"]
-
-
 def test_unknown_routes_are_problems_too(client):
     assert "/docs" in problem(client.get("/v1/nothing"), 404)["detail"]
     assert "PATCH" in problem(client.patch("/v1/projects"), 405)["detail"]
@@ -131,3 +126,4 @@ def test_without_its_database_the_service_is_live_but_not_ready(context, serve, 
     assert client.get("/health/live").status_code == 200
     assert problem(client.get("/health/ready"), 503)
     assert problem(client.get("/v1/projects"), 503)
+    assert "floatwise_database_up 0.0" in client.get("/metrics").text

@@ -15,6 +15,7 @@ def test_a_job_waits_for_a_worker(client, queue_training):
     queued = job(client, queue_training())
     assert (queued["status"], queued["progress"]) == ("queued", 0)
     assert (queued["result"], queued["error"]) == (None, None)
+    assert "floatwise worker" in queued["notice"]
     assert client.get("/health/ready").json() == {"status": "ok", "workers": 0}
 
 

@@ -1,4 +1,5 @@
 from app.examples import example
+from app.services.context import open_context
 
 EXAMPLE = "/v1/projects/example-1"
 
@@ -54,3 +55,17 @@ def test_a_policy_stays_with_its_revision(client, train):
 
 def test_a_policy_serves_no_other_project(client, train):
     assert ask(client, train(), "/v1/projects/example-cold-store").status_code == 422
+
+
+def test_another_api_never_serves_what_has_been_replaced(client, context, serve, train):
+    with open_context(context.settings) as its_own:
+        other = serve(its_own)
+        assert ask(other).json()["start"] == ["1"]
+        for policy_id in (train(), train()):
+            choose(client, policy_id)
+            assert ask(other).json()["policy"]["id"] == policy_id
+        renamed = [{"id": "new", "duration": 1, "revenue": 5}]
+        client.put(EXAMPLE, json=example("example-1") | {"activities": renamed})
+        assert ask(other).json()["start"] == ["new"]
+        client.delete(EXAMPLE)
+        assert ask(other).status_code == 404

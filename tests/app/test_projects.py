@@ -40,6 +40,8 @@ def test_links_calendars_and_dates_come_back_as_they_were_sent(client):
     }
     stored = client.post("/v1/projects", json=sent).json()
     assert {field: stored[field] for field in sent} == sent
+    # 88 weekdays from March to June, less three holidays.
+    assert (stored["deadline_period"], stored["deadline_date"]) == (85, "2027-06-30")
     assert client.post(f"/v1/projects/{stored['id']}/decisions", json={"time": 0}).is_success
 
 

@@ -9,14 +9,17 @@ from app.services.context import open_context
 from app.store import tables, workers
 from app.store.migrate import alembic_config
 
-OPEN_ON_A_SIGNAL = """
+OPEN_THREE_AT_ONCE = """
+import os, sys
 from app.services.context import open_context
 from app.services.projects import store_examples
 from app.settings import read_settings
-print(flush=True)
-input()
-with open_context(read_settings()) as context:
-    store_examples(context)
+for _ in range(3):
+    if os.fork() == 0:
+        with open_context(read_settings()) as context:
+            store_examples(context)
+        os._exit(0)
+sys.exit(any([os.wait()[1] for _ in range(3)]))
 """
 
 
@@ -31,17 +34,7 @@ def test_the_migrations_match_the_tables(context, capsys):
 def test_processes_that_start_together_set_up_once(settings, database_url, monkeypatch):
     monkeypatch.setenv("FLOATWISE_HOME", str(settings.home))
     monkeypatch.setenv("FLOATWISE_DATABASE_URL", database_url or "")
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    starters = [
-        subprocess.Popen([sys.executable, "-c", OPEN_ON_A_SIGNAL], **pipes) for _ in range(3)
-    ]
-    for starter in starters:
-        with starter.stdout:
-            starter.stdout.readline()
-    for starter in starters:
-        with starter.stdin:
-            starter.stdin.write(b"\n")
-    assert [starter.wait() for starter in starters] == [0, 0, 0]
+    subprocess.run([sys.executable, "-c", OPEN_THREE_AT_ONCE], check=True)
     with open_context(settings) as context, context.database.read() as connection:
         assert len(connection.execute(tables.revisions.select()).all()) == 2
 
