@@ -1,0 +1,33 @@
+"""`python -m benchmarks [PART ...]` prints the tables of docs/performance.md."""
+
+import argparse
+from collections.abc import Callable
+
+from benchmarks import kernels, quality, service
+
+
+def main() -> None:
+    parts: dict[str, Callable[[], None]] = {
+        "small": lambda: quality.small_cases(options.seconds),
+        "omega2": lambda: quality.sampled_cases("omega2-", options.seconds),
+        "contractor": lambda: quality.sampled_cases("contractor-", options.seconds),
+        "real": lambda: quality.sampled_cases("real-", options.seconds),
+        "paper": lambda: quality.against_the_paper(options.paper_cases, options.seconds),
+        "kernels": kernels.kernels,
+        "decisions": service.decisions,
+        "growth": service.growth,
+        "hotel": service.hotel,
+    }
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)}")
+    parser.add_argument("--seconds", type=float, default=60, help="for each default training")
+    parser.add_argument("--paper-cases", nargs="+", default=["omega2-10"], metavar="CASE")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    for name in options.parts or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""The kernels against peers, each pair in one run."""
+
+from datetime import date, timedelta
+
+import trueppm_scheduler as peer
+from scipy.optimize import linprog
+
+from benchmarks.cases import Document, case, compiled, contractor
+from benchmarks.tables import heading, median_seconds, row
+from core.criticality import early_start_risk
+from core.solver import solve
+from policies.ddqn.settings import TrainingSettings
+from policies.ddqn.training import fit, warm_up
+from tests.support.linear_program import linear_program
+
+_RUNS = 10_000
+
+
+def kernels() -> None:
+    heading("Kernels", "Work", "Ours", "Peer", "Times faster")
+    _simulation()
+    for size, rounds in ((30, 100), (120, 50), (2000, 5)):
+        _solver(size, rounds)
+    _transitions()
+
+
+def _simulation() -> None:
+    """Both sides draw three-point durations, as the peer has no uniform ones."""
+    project = case("contractor-j1201_1")
+    for activity in project["activities"]:
+        if isinstance(span := activity["duration"], dict):
+            span |= {"likely": max(span["min"], span["max"] // 2), "shape": "pert"}
+    model, theirs = compiled(project), _for_the_peer(project)
+    ours, other = median_seconds(
+        lambda: early_start_risk(model, 1, _RUNS),
+        lambda: peer.monte_carlo(theirs, runs=_RUNS, seed=1),
+        rounds=9,
+    )
+    work = "10,000 early starts of 120 activities with criticality, against trueppm-scheduler"
+    row(work, f"{ours * 1e3:.1f} ms", f"{other * 1e3:.0f} ms", f"{other / ours:.1f}")
+
+
+def _for_the_peer(project: Document) -> peer.Project:
+    tasks, links = [], []
+    for activity in project["activities"]:
+        name, span = activity["id"], activity["duration"]
+        task = peer.Task(name, name, timedelta(0))
+        if isinstance(span, dict):
+            task.duration = task.optimistic_duration = timedelta(span["min"])
+            task.most_likely_duration = timedelta(span["likely"])
+            task.pessimistic_duration = timedelta(span["max"])
+        tasks.append(task)
+        links += [peer.Dependency(before, name) for before in activity["predecessors"]]
+    return peer.Project("bench", "bench", date(2027, 1, 4), tasks, links)
+
+
+def _solver(size: int, rounds: int) -> None:
+    """Neither side's time includes building its model. Each solves five projects in a turn."""
+    projects = [contractor(size, seed, certain=True) for seed in range(5)]
+    models = [compiled(project) for project in projects]
+    programs = [linear_program(project, project["deadline"]) for project in projects]
+    for model, program in zip(models, programs, strict=True):
+        value = solve(model, model.uncertainty.planned)[1]
+        assert abs(value + linprog(**program).fun) < 1e-6 * abs(value), "the solvers disagree"
+    ours, other = median_seconds(
+        lambda: [solve(model, model.uncertainty.planned) for model in models],
+        lambda: [linprog(**program) for program in programs],
+        rounds=rounds,
+    )
+    work = f"Known durations, {size:,} activities, against HiGHS"
+    row(work, f"{ours * 200:.3f} ms", f"{other * 200:.2f} ms", f"{other / ours:.1f}")
+
+
+def _transitions() -> None:
+    """Play and gradient steps together, with next to no validation."""
+    warm_up()
+    model, rates = compiled(case("contractor-j301_1")), []
+    for preset in ("default", "paper"):
+        settings = {"preset": preset, "time_limit": 20, "validation_runs": 8}
+        first, *_, last = fit(model, TrainingSettings.model_validate(settings)).curve
+        rates.append(last.transitions / (last.seconds - first.seconds))
+    work = "Training transitions at 30 activities, against the paper's loop"
+    row(
+        work, f"{rates[0]:,.0f} a second", f"{rates[1]:,.0f} a second", f"{rates[0] / rates[1]:.0f}"
+    )

@@ -1,0 +1,147 @@
+"""What the policies gain over early start on the reference cases."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from benchmarks.cases import case, compiled
+from benchmarks.tables import heading, row
+from core.arrays import Floats
+from core.model import Model
+from core.sampling import Scenarios, stream
+from core.simulation import follow_plan, start_early
+from policies.base import Policy
+from policies.catalog import build_policy, load_policy
+from policies.comparison import Arena
+from policies.ddqn.settings import TrainingSettings
+from policies.ddqn.training import train
+from policies.early_start import EarlyStart
+from policies.exact.evaluation import expected_npv
+from policies.lookahead.policy import build_lookahead
+
+_SOURCE = stream("benchmark")
+_DYNAMIC_SECONDS = 6
+
+
+@dataclass(frozen=True)
+class Mean:
+    """With the half-width of its 95% interval. Sums take their terms as independent."""
+
+    value: float
+    margin: float = 0.0
+
+    def __add__(self, other: "Mean") -> "Mean":
+        return Mean(self.value + other.value, math.hypot(self.margin, other.margin))
+
+    def __truediv__(self, by: float) -> "Mean":
+        return Mean(self.value / by, self.margin / abs(by))
+
+    def __str__(self) -> str:
+        digits = (
+            0 if self.margin >= 10 else 1 if self.margin >= 1 else 2 if self.margin >= 0.1 else 3
+        )
+        return f"{self.value:,.{digits}f} ± {self.margin:,.{digits}f}"
+
+
+def mean_of(values: Floats) -> Mean:
+    return Mean(float(values.mean()), 1.96 * float(values.std(ddof=1)) / len(values) ** 0.5)
+
+
+def trained(model: Model, seconds: float, preset: str = "default") -> Policy:
+    settings = TrainingSettings.model_validate({"time_limit": seconds, "preset": preset})
+    active = build_lookahead(model) if preset == "default" else EarlyStart()
+    return load_policy(train(model, settings, active, lambda *_: None).weights, model)
+
+
+def _names(family: str) -> list[str]:
+    return [name for name in case("expected") if name.startswith(family)]
+
+
+def small_cases(seconds: float) -> None:
+    heading("Small cases, exactly", "Case", "Optimum", "Dynamic", "Look-ahead", "DDQN")
+    pooled = np.zeros(4)
+    for name in _names("small-"):
+        model, expected = compiled(case(name)), case("expected")[name]
+        policies = build_policy("dynamic", model), build_lookahead(model), trained(model, seconds)
+        values = [expected["optimum"], *(expected_npv(model, policy) for policy in policies)]
+        gains = np.array(values) - expected["early_start"]
+        pooled += gains * name.startswith("small-contractor")
+        row(name, f"{gains[0]:.3f}", *(f"{gain / gains[0]:.1%}" for gain in gains[1:]))
+    row(
+        "small-contractor, pooled",
+        f"{pooled[0]:.3f}",
+        *(f"{g / pooled[0]:.1%}" for g in pooled[1:]),
+    )
+
+
+def _plan_gain(model: Model, release: np.ndarray) -> Mean:
+    pieces = (
+        model.draw(stream("benchmark plan"), 10_000, run) for run in range(0, 400_000, 10_000)
+    )
+    gains = [follow_plan(model, release, d).npv - start_early(model, d).npv for d in pieces]
+    return mean_of(np.concatenate(gains))
+
+
+def _over_dynamic(model: Model, arena: Arena, ours: Floats) -> Mean:
+    """On the first of the same scenarios, as many as the dynamic policy plays in a few seconds."""
+    dynamic, began, values = build_policy("dynamic", model), time.monotonic(), np.zeros(0)
+    while len(values) < len(ours) and (
+        len(values) < 8 or time.monotonic() - began < _DYNAMIC_SECONDS
+    ):
+        piece = arena.scenarios.durations[:, len(values) : 2 * len(values) + 2].copy()
+        scenarios = Scenarios(piece, np.ones(piece.shape[1]), exact=False)
+        values = np.append(values, Arena(model, scenarios).play(dynamic).value)
+    return mean_of(ours[: len(values)] - values)
+
+
+def _sampled(name: str, seconds: float) -> tuple[int, list[Mean]]:
+    """The runs; then the gains of the plan, look-ahead and DDQN, and DDQN's leads."""
+    model = compiled(case(name))
+    lookahead, runs = (
+        build_lookahead(model),
+        int(np.clip(400 // len(model.ids) * 500, 1_500, 6_000)),
+    )
+    arena = Arena(model, model.scenarios(_SOURCE, runs))
+    plain, ours = arena.play(lookahead), arena.play(trained(model, seconds))
+    # The fixed plan is cheap to play very often, and takes much of the noise out of the others.
+    plan = _plan_gain(model, lookahead.release)
+    fixed = follow_plan(model, lookahead.release, arena.scenarios.durations).npv
+    gains = [plan, plan + mean_of(plain.npv - fixed), plan + mean_of(ours.npv - fixed)]
+    leads = mean_of(ours.value - plain.value), _over_dynamic(model, arena, ours.value)
+    return runs, [*gains, *leads, mean_of(arena.upper_bound - ours.value)]
+
+
+def sampled_cases(family: str, seconds: float) -> None:
+    heading(
+        f"{family}*",
+        *("Case", "Runs", "Fixed plan", "Look-ahead", "DDQN", "Learning added", "Over dynamic"),
+        *("Against the reference", "Share of the bound"),
+    )
+    totals, references = [Mean(0)] * 6, 0.0
+
+    def show(name: str, runs: object, means: list[Mean], reference: float) -> None:
+        *shown, short = means
+        ddqn = shown[2]
+        row(name, runs, *shown, ddqn / reference, f"{ddqn.value / (ddqn.value + short.value):.1%}")
+
+    for name in _names(family):
+        runs, means = _sampled(name, seconds)
+        reference = case("expected")[name]["lookahead_gain"][0]
+        show(name, f"{runs:,}", means, reference)
+        totals = [total + mean for total, mean in zip(totals, means, strict=True)]
+        references += reference
+    show("Pooled", "", totals, references)
+
+
+def against_the_paper(names: list[str], seconds: float) -> None:
+    title = f"Default for {seconds:g} s against the paper preset for {10 * seconds:g} s"
+    heading(title, "Case", "Default", "Paper", "Lead")
+    for name in names:
+        model = compiled(case(name))
+        arena = Arena(model, model.scenarios(_SOURCE, 2_000))
+        ours = arena.play(trained(model, seconds)).value
+        theirs = arena.play(trained(model, 10 * seconds, "paper")).value
+        early = arena.early_start.value
+        row(name, mean_of(ours - early), mean_of(theirs - early), mean_of(ours - theirs))
