@@ -7,32 +7,45 @@ from core.project import Project
 from core.report import Report
 from policies.advice import advise
 from policies.base import Policy
-from policies.ddqn.storage import load_corrected
+from policies.ddqn.storage import load_trained
+from policies.dynamic import build_dynamic
 from policies.early_start import EarlyStart
+from policies.exact.policy import build_exact
+from policies.forecast.forecast import ForecastSettings, forecast
 from policies.lookahead.policy import build_lookahead
+from policies.rigid import build_rigid
 
 _BUILDERS: dict[str, Callable[[Model], Policy]] = {
     "early_start": lambda _model: EarlyStart(),
+    "rigid": build_rigid,
+    "dynamic": build_dynamic,
     "lookahead": build_lookahead,
+    "exact": build_exact,
 }
 BUILT_IN_KINDS = tuple(_BUILDERS)
 
 
 def build_policy(kind: str, model: Model) -> Policy:
-    """A policy that needs no training. It is the same every time, and worth keeping."""
+    """A policy that needs no training. It is the same every time, and worth keeping.
+
+    Raises UnsupportedError for a project that this kind cannot take.
+    """
     return _BUILDERS[kind](model)
 
 
 def load_policy(weights: bytes, model: Model) -> Policy:
     """A trained policy, for the project that it was trained on."""
-    return load_corrected(weights, model)
+    return load_trained(weights, model)
 
 
 def warm_up() -> None:
     """Compile the kernels, or load them from their cache, so that no request waits for that."""
     for model in warm_up_models():
         for kind in BUILT_IN_KINDS:
-            advise(model, build_policy(kind, model), Report(time=0))
+            policy = build_policy(kind, model)
+            advise(model, policy, Report(time=0))
+            if kind == "lookahead":
+                forecast(model, policy, Report(time=0), ForecastSettings(runs=2))
 
 
 def warm_up_models() -> list[Model]:

@@ -1,4 +1,4 @@
-"""How much of a training is spent, by the clock or by steps."""
+"""How much of a training is spent, by the clock, by steps or by episodes."""
 
 import threading
 import time
@@ -17,11 +17,13 @@ class OutOfTimeError(Exception):
 
 
 class Budget:
-    """With `steps` and no `time_limit`, nothing that a training does depends on the clock."""
+    """Without a `time_limit`, nothing that a training does depends on the clock."""
 
     def __init__(self, settings: TrainingSettings, on_progress: ProgressCallback) -> None:
         self.curve: list[CurvePoint] = []
-        self.steps = 0
+        self.steps = self.rounds = 0
+        # A round of the preset that counts episodes is one episode.
+        self._round_limit = settings.episodes
         self._time_limit, self._step_limit = settings.time_limit, settings.steps
         self._on_progress, self._reported = on_progress, 0.0
         self._began, self._thread = time.monotonic(), threading.get_ident()
@@ -32,8 +34,8 @@ class Budget:
         return time.monotonic() - self._began
 
     @property
-    def is_timed(self) -> bool:
-        return self._time_limit is not None
+    def episodes(self) -> int | None:
+        return self.rounds if self._round_limit else None
 
     @property
     def time_spent(self) -> float:
@@ -42,7 +44,8 @@ class Budget:
     @property
     def learning_done(self) -> float:
         by_steps = self.steps / self._step_limit if self._step_limit else 0.0
-        return min(1.0, max(by_steps, self.time_spent / LEARNING))
+        by_rounds = self.rounds / self._round_limit if self._round_limit else 0.0
+        return min(1.0, max(by_steps, by_rounds, self.time_spent / LEARNING))
 
     @property
     def steps_left(self) -> float:

@@ -17,6 +17,8 @@ class CurvePoint(_Record):
 
     step: int
     transitions: int
+    episodes: int | None = None
+    """Counted by the `paper` preset only."""
     seconds: float
     epsilon: float
     loss: float | None

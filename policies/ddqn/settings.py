@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, fields
 from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from core.fields import NUMBER, Schema, Share
 
@@ -24,30 +24,50 @@ class Hyperparameters:
     target_update: int
     epsilon_start: float
     epsilon_end: float
+    checkpoints: int = 6
+    discount_factor: float | None = None
+    episodes: int | None = None
 
     def epsilon_at(self, done: float) -> float:
         return self.epsilon_start + done * (self.epsilon_end - self.epsilon_start)
 
 
-PRESETS = {"default": Hyperparameters("ddqn", (32, 32), 2e-3, 512, 1_000_000, 50, 0.1, 0.02)}
+PRESETS = {
+    "default": Hyperparameters("ddqn", (32, 32), 3e-3, 512, 1_000_000, 50, 0.1, 0.02),
+    "paper": Hyperparameters(
+        variant="ddqn",
+        hidden=(256, 512, 256),
+        learning_rate=1e-5,
+        batch_size=256,
+        replay_size=50_000,
+        target_update=1_000,
+        epsilon_start=1.0,
+        epsilon_end=0.01,
+        discount_factor=0.9,
+        episodes=20_000,
+    ),
+}
 
 
 class TrainingSettings(Schema):
     """A setting that is left out takes its preset's value."""
 
-    preset: Literal["default"] = "default"
+    preset: Literal["default", "paper"] = "default"
+    """`default` corrects the look-ahead policy; `paper` is the paper's network and algorithm."""
     variant: Variant = "ddqn"
     """Which network picks the next action and which scores it."""
     time_limit: Annotated[float, Field(ge=1, le=MAX_TIME_LIMIT), NUMBER] | None = None
-    """Seconds for the whole training, tests included. 60 unless `steps` is given."""
+    """Seconds for the whole training, tests included. 60 without `steps` or `episodes`."""
     steps: Annotated[int, Field(ge=1, le=10_000_000), NUMBER] | None = None
     """Train for this many gradient steps instead, which a seed reproduces."""
+    episodes: Annotated[int, Field(ge=1, le=10_000_000), NUMBER] | None = None
+    """`paper` only: train for this many episodes, unless another limit comes first."""
     seed: Annotated[int, Field(ge=0, le=2**53), NUMBER] = 0
     hidden: Annotated[tuple[Width, ...], Field(min_length=1, max_length=4)] | None = None
     """Units in each hidden layer."""
     learning_rate: Annotated[float, Field(gt=0, le=1), NUMBER] | None = None
     batch_size: Annotated[int, Field(ge=1, le=4096), NUMBER] | None = None
-    replay_size: Annotated[int, Field(ge=4096, le=1_000_000), NUMBER] | None = None
+    replay_size: Annotated[int, Field(ge=1, le=1_000_000), NUMBER] | None = None
     """Transitions kept for replay."""
     target_update: Annotated[int, Field(ge=1, le=1_000_000), NUMBER] | None = None
     """Gradient steps between copies of the online network to the target network."""
@@ -55,11 +75,28 @@ class TrainingSettings(Schema):
     """Chance of a random legal action at the beginning."""
     epsilon_end: Share | None = None
     """The same chance at the end."""
+    discount_factor: Share | None = None
+    """`paper` only: by which each later decision counts less, on top of the project's discount."""
+    checkpoints: Annotated[int, Field(ge=1, le=50), NUMBER] | None = None
+    """How often the network is validated. Each time adds a point to the learning curve."""
+    validation_runs: Annotated[int, Field(ge=16, le=10_000), NUMBER] | None = None
+    """The most scenarios to validate on; the test has four times as many. By default by size."""
+
+    @model_validator(mode="after")
+    def _fits_the_preset(self) -> Self:
+        preset = PRESETS[self.preset]
+        for name in ("episodes", "discount_factor"):
+            if getattr(self, name) is not None and getattr(preset, name) is None:
+                raise ValueError(f"{name} is a setting of the 'paper' preset; leave it out")
+        batch, replay = self.batch_size or preset.batch_size, self.replay_size or preset.replay_size
+        if batch > replay:
+            raise ValueError(f"replay_size ({replay}) must hold one batch_size ({batch}); raise it")
+        return self
 
     def completed(self) -> Self:
         """The same settings with nothing left out, as they are stored with a policy."""
         defaults = asdict(PRESETS[self.preset])
-        if self.steps is None:
+        if self.steps is None and self.episodes is None:
             defaults["time_limit"] = DEFAULT_TIME_LIMIT
         return self.model_copy(
             update={k: v for k, v in defaults.items() if getattr(self, k) is None}

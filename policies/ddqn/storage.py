@@ -5,8 +5,34 @@ import safetensors.numpy
 
 from core.errors import UnsupportedError
 from core.model import Model
+from policies.ddqn.paper.policy import PaperPolicy
+from policies.ddqn.paper.process import input_size
 from policies.lookahead.correction import Correction
 from policies.lookahead.policy import Lookahead, lookahead_samples
+
+_OTHER_PROJECT = "This policy was trained for another project. Train a new one."
+
+
+def load_trained(weights: bytes, model: Model) -> Lookahead | PaperPolicy:
+    """The names of its arrays tell which preset a file is from."""
+    arrays = safetensors.numpy.load(weights)
+    return _corrected(arrays, model) if "plan" in arrays else _paper(arrays, model)
+
+
+def save_paper(policy: PaperPolicy) -> bytes:
+    arrays = {
+        f"{part}.{number}": np.ascontiguousarray(array, np.float32)
+        for number, layer in enumerate(policy.layers)
+        for part, array in zip(("weights", "biases"), layer, strict=True)
+    }
+    return safetensors.numpy.save(arrays)
+
+
+def _paper(arrays: dict[str, np.ndarray], model: Model) -> PaperPolicy:
+    if len(arrays["weights.0"]) != input_size(len(model.ids)):
+        raise UnsupportedError(_OTHER_PROJECT)
+    layers = [(arrays[f"weights.{k}"], arrays[f"biases.{k}"]) for k in range(len(arrays) // 2)]
+    return PaperPolicy(model, layers)
 
 
 def save_corrected(policy: Lookahead) -> bytes:
@@ -16,10 +42,9 @@ def save_corrected(policy: Lookahead) -> bytes:
     return safetensors.numpy.save(arrays)
 
 
-def load_corrected(weights: bytes, model: Model) -> Lookahead:
-    arrays = safetensors.numpy.load(weights)
+def _corrected(arrays: dict[str, np.ndarray], model: Model) -> Lookahead:
     if len(arrays["plan"]) != len(model.ids):
-        raise UnsupportedError("This policy was trained for another project. Train a new one.")
+        raise UnsupportedError(_OTHER_PROJECT)
     samples, stride = arrays["samples_and_stride"].tolist()
     correction = Correction(*(arrays[name].copy() for name in Correction._fields))
     plan = arrays["plan"].copy()

@@ -1,8 +1,9 @@
 """Train a Double DQN, keep its best checkpoint, and test that on fresh scenarios."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 import torch
@@ -11,138 +12,189 @@ from core.model import Model
 from core.sampling import Scenarios, stream
 from policies.base import Policy
 from policies.catalog import warm_up_models
+from policies.comparison import MAX_CELLS
 from policies.ddqn.agent import CorrectionAgent, Lesson
 from policies.ddqn.budget import ALL, LEARNING, Budget, OutOfTimeError, ProgressCallback
+from policies.ddqn.paper.agent import PaperAgent
 from policies.ddqn.results import CurvePoint, Evaluation, TrainingResult
-from policies.ddqn.settings import TrainingSettings
+from policies.ddqn.selection import best_checkpoint
+from policies.ddqn.settings import Hyperparameters, TrainingSettings
 from policies.ddqn.trials import Trial, run_trial, runs_at_once
 from policies.early_start import EarlyStart
+from policies.lookahead.policy import Lookahead
 
-_CHECKPOINTS = 6
 _VALIDATION_SHARE = 0.03
 # Scenarios to validate on, in pieces that are played at once: at most, and without a time limit.
 _MOST_PIECES, _UNTIMED_PIECES = 32, 2
 _TEST_FACTOR = 4
 # Sums that differ by less than this share are taken as equal.
 _ROUNDING = 1e-9
+Own = TypeVar("Own", bound=Policy)
 
 
-class _Checkpoint(NamedTuple):
+class Agent(Protocol[Own]):
+    """What a preset brings: a network, and a way of learning."""
+
+    def policy(self) -> Own:
+        """The network as it is now. Later learning leaves this copy alone."""
+
+    def save(self, policy: Own) -> bytes: ...
+
+    def learn(self, epsilon: float, most_steps: float, check: Callable[[], None]) -> Lesson:
+        """One round of play and gradient steps. `check` may raise to stop it."""
+
+
+@runtime_checkable
+class Probing(Protocol):
+    """An agent whose lessons do not show how well it predicts, and that measures this apart."""
+
+    def probe(self, check: Callable[[], None]) -> tuple[float, float]: ...
+
+
+_AGENTS: dict[str, Callable[[Model, Hyperparameters, int], Agent[Any]]] = {
+    "default": CorrectionAgent,
+    "paper": PaperAgent,
+}
+
+
+class Checkpoint(NamedTuple):
     step: int
     policy: Policy
+
+
+class Fitted(NamedTuple):
+    best: Checkpoint
     weights: bytes
-    merit: float
+    untrained: Policy
+    last: Policy
+    """The network as the training left it, whatever its validation showed."""
+    curve: list[CurvePoint]
 
 
 def train(
     model: Model, settings: TrainingSettings, active: Policy, on_progress: ProgressCallback
 ) -> TrainingResult:
-    """`on_progress` gets the share done and the curve so far; what it raises stops the training."""
+    """`on_progress` gets the share done and the curve so far; what it raises stops the training.
+
+    Raises UnsupportedError for a project that the preset cannot take.
+    """
     warm_up()
     return _train(model, settings.completed(), active, on_progress)
+
+
+def fit(
+    model: Model, settings: TrainingSettings, on_progress: ProgressCallback = lambda *_: None
+) -> Fitted:
+    """A training without its test, for callers that hold one of their own."""
+    settings = settings.completed()
+    return _fit(model, settings, Budget(settings, on_progress))
 
 
 @cache
 def warm_up() -> None:
     """Compile and import all that a training needs, so that none of its time goes on that."""
-    settings = TrainingSettings(steps=1, batch_size=1).completed()
-    for model in warm_up_models():
-        _train(model, settings, EarlyStart(), lambda *_: None)
+    small = {"steps": 1, "batch_size": 1, "replay_size": 4096, "hidden": [2], "validation_runs": 16}
+    for preset in _AGENTS:
+        settings = TrainingSettings.model_validate(small | {"preset": preset}).completed()
+        for model in warm_up_models():
+            _train(model, settings, EarlyStart(), lambda *_: None)
 
 
 def _train(
     model: Model, settings: TrainingSettings, active: Policy, on_progress: ProgressCallback
 ) -> TrainingResult:
     budget = Budget(settings, on_progress)
+    fitted = _fit(model, settings, budget)
+    runs = _TEST_FACTOR * _validation_runs(model, settings)
+    test = model.scenarios(stream("test", settings.seed), runs)
+    evaluation = _evaluate(model, fitted, active, test, budget)
+    return TrainingResult(fitted.weights, settings, fitted.curve, evaluation)
+
+
+def _validation_runs(model: Model, settings: TrainingSettings) -> int:
+    pieces = _MOST_PIECES if settings.time_limit else _UNTIMED_PIECES
+    most = MAX_CELLS // (_TEST_FACTOR * len(model.ids))
+    return min(settings.validation_runs or runs_at_once(model) * pieces, most)
+
+
+def _fit(model: Model, settings: TrainingSettings, budget: Budget) -> Fitted:
+    hyper = settings.hyperparameters()
     torch.set_num_threads(1)
     with torch.random.fork_rng():
         torch.manual_seed(stream("weights", settings.seed))
-        agent = CorrectionAgent(model, settings.hyperparameters(), settings.seed)
-    runs = runs_at_once(model) * (_MOST_PIECES if budget.is_timed else _UNTIMED_PIECES)
+        agent = _AGENTS[settings.preset](model, hyper, settings.seed)
     untrained = agent.policy()
+    runs = _validation_runs(model, settings)
     validation = model.scenarios(stream("validation", settings.seed), runs)
-    best = _learn(model, agent, settings, validation, budget)
-    test = model.scenarios(stream("test", settings.seed), runs * _TEST_FACTOR)
-    evaluation = _evaluate(model, best, untrained, active, test, budget)
-    return TrainingResult(best.weights, settings, budget.curve, evaluation)
-
-
-def _learn(
-    model: Model,
-    agent: CorrectionAgent,
-    settings: TrainingSettings,
-    validation: Scenarios,
-    budget: Budget,
-) -> _Checkpoint:
-    hyper, lessons = settings.hyperparameters(), list[Lesson]()
-    best = _Checkpoint(0, agent.policy(), agent.save(agent.policy()), 0.0)
-    share = LEARNING / 3 if validation.exact else _VALIDATION_SHARE
-    baseline = run_trial(model, [best.policy], validation, budget, budget.time_spent + share)
-    _record(budget, [], hyper.epsilon_start, baseline)
+    # More checkpoints than usual share the usual time.
+    share = LEARNING / 3 if validation.exact else _VALIDATION_SHARE * min(1, 6 / hyper.checkpoints)
+    baseline = run_trial(model, [untrained], validation, budget, budget.time_spent + share)
+    _record(agent, budget, [], hyper.epsilon_start, baseline)
+    checkpoints, values = [Checkpoint(0, untrained)], [baseline.npv[0]]
     if not validation.exact:
         validation = Scenarios(baseline.durations, validation.weights[: baseline.runs], False)
-    for checkpoint in range(1, _CHECKPOINTS + 1):
+    for checkpoint in range(1, hyper.checkpoints + 1):
         epsilon, lessons = hyper.epsilon_start, []
         with suppress(OutOfTimeError):
-            while budget.learning_done < checkpoint / _CHECKPOINTS:
+            while budget.learning_done < checkpoint / hyper.checkpoints:
                 epsilon = hyper.epsilon_at(budget.learning_done)
                 lessons.append(
                     agent.learn(epsilon, budget.steps_left, lambda: budget.check(LEARNING))
                 )
                 budget.steps += lessons[-1].steps
+                budget.rounds += 1
         if not lessons:
             continue
         policy = agent.policy()
         trial = run_trial(model, [policy], validation, budget, LEARNING + 2 * _VALIDATION_SHARE)
-        _record(budget, lessons, epsilon, trial)
-        merit = _merit(trial, baseline)
-        if merit > best.merit:
-            best = _Checkpoint(budget.steps, policy, agent.save(policy), merit)
-    return best
+        _record(agent, budget, lessons, epsilon, trial)
+        checkpoints.append(Checkpoint(budget.steps, policy))
+        values.append(trial.npv[0])
+    best = checkpoints[best_checkpoint(values, baseline.exact_weights)]
+    return Fitted(best, agent.save(best.policy), untrained, checkpoints[-1].policy, budget.curve)
 
 
-def _merit(trial: Trial, baseline: Trial) -> float:
-    """The gain over the untrained network, less about a standard error against lucky draws."""
-    runs = min(trial.runs, baseline.runs)
-    gain = (
-        trial.estimate(trial.npv[0][:runs] - baseline.npv[0][:runs]) if runs == trial.runs else None
-    )
-    if gain is None:
-        return 0.0
-    return (gain.mean + gain.interval[0]) / 2 - _ROUNDING * float(np.abs(trial.npv[0]).max())
-
-
-def _record(budget: Budget, lessons: list[Lesson], epsilon: float, trial: Trial) -> None:
+def _record(
+    agent: Agent[Any], budget: Budget, lessons: list[Lesson], epsilon: float, trial: Trial
+) -> None:
     def mean(values: list[float | None]) -> float | None:
         known = [value for value in values if value is not None]
         return float(np.mean(known)) if known else None
 
+    predicted = mean([lesson.predicted_q for lesson in lessons])
+    realised = mean([lesson.realised_return for lesson in lessons])
+    if isinstance(agent, Probing):
+        until = min(budget.time_spent + _VALIDATION_SHARE, LEARNING + 3 * _VALIDATION_SHARE)
+        with suppress(OutOfTimeError):
+            predicted, realised = agent.probe(lambda: budget.check(until))
     gain = trial.estimate(trial.npv[0] - trial.early_start)
     before = budget.curve[-1].transitions if budget.curve else 0
     point = CurvePoint(
         step=budget.steps,
         transitions=before + sum(lesson.transitions for lesson in lessons),
+        episodes=budget.episodes,
         seconds=round(budget.seconds, 2),
         epsilon=epsilon,
         loss=mean([lesson.loss for lesson in lessons]),
         gain=gain.mean if gain else None,
-        predicted_q=mean([lesson.predicted_q for lesson in lessons]),
-        realised_return=mean([lesson.realised_return for lesson in lessons]),
+        predicted_q=predicted,
+        realised_return=realised,
     )
     budget.curve.append(point)
 
 
 def _evaluate(
     model: Model,
-    best: _Checkpoint,
-    untrained: Policy,
+    fitted: Fitted,
     active: Policy,
     test: Scenarios,
     budget: Budget,
 ) -> Evaluation:
-    # The untrained network decides exactly as the look-ahead policy does.
-    rivals = [best.policy, untrained if best.step else best.policy]
-    rivals.append(rivals[1] if active.kind == "lookahead" else active)
+    best, untrained = fitted.best, fitted.untrained
+    rivals = [best.policy, untrained]
+    # Untrained, the default preset decides exactly as the look-ahead policy does.
+    is_untrained = isinstance(untrained, Lookahead) and active.kind == "lookahead"
+    rivals.append(rivals[1] if is_untrained else active)
     distinct = list({id(policy): policy for policy in rivals}.values())
     trial = run_trial(model, distinct, test, budget, ALL)
     npv, before, current = (trial.npv[distinct.index(policy)] for policy in rivals)

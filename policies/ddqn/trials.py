@@ -17,7 +17,9 @@ from policies.evaluation import Estimate, estimate, simulate
 
 def runs_at_once(model: Model) -> int:
     """Episodes that take a fraction of a second together."""
-    return int(np.clip(120_000 // len(model.ids) ** 2, 2, 256))
+    # A decision among scenarios is slower, and a few of them soon repeat.
+    most = np.clip(4 * len(model.uncertainty.scenarios), 16, 64) if model.has_scenarios else 256
+    return int(np.clip(120_000 // len(model.ids) ** 2, 2, most))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,113 @@
+"""The paper's Algorithm 1: after every action, one gradient step on a replayed batch."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+import torch
+from torch import nn
+
+from core.model import Model
+from core.sampling import stream
+from policies.ddqn.agent import Lesson
+from policies.ddqn.learner import Learner
+from policies.ddqn.paper.episode import Episode
+from policies.ddqn.paper.policy import PaperPolicy
+from policies.ddqn.paper.process import Process, check_trainable, input_size
+from policies.ddqn.replay import Replay, Transitions
+from policies.ddqn.settings import Hyperparameters
+from policies.ddqn.storage import save_paper
+
+# Greedy episodes in which Q is set beside what followed.
+_PROBES = 8
+
+
+def q_network(activities: int, hidden: tuple[int, ...]) -> nn.Sequential:
+    sizes = input_size(activities), *hidden, 1 + activities
+    layers = [part for pair in pairwise(sizes) for part in (nn.Linear(*pair), nn.ReLU())]
+    return nn.Sequential(*layers[:-1])
+
+
+def export(model: Model, network: nn.Sequential) -> PaperPolicy:
+    linear = [layer for layer in network if isinstance(layer, nn.Linear)]
+    return PaperPolicy(
+        model, [(k.weight.detach().numpy().T, k.bias.detach().numpy()) for k in linear]
+    )
+
+
+class PaperAgent:
+    def __init__(self, model: Model, settings: Hyperparameters, seed: int) -> None:
+        check_trainable(model, settings.replay_size)
+        self._model, self._settings, self._seed = model, settings, seed
+        self._process, self._discount = Process(model), settings.discount_factor or 0.0
+        self._generator = np.random.default_rng(stream("exploration", seed))
+        self._network = q_network(len(model.ids), settings.hidden)
+        optimiser = torch.optim.Adam(self._network.parameters(), settings.learning_rate, fused=True)
+        self._learner = Learner(self._network, optimiser, settings.variant, settings.target_update)
+        self._replay = Replay(settings.replay_size, self._generator)
+        self._episodes = 0
+
+    def policy(self) -> PaperPolicy:
+        return export(self._model, self._network)
+
+    def save(self, policy: PaperPolicy) -> bytes:
+        return save_paper(policy)
+
+    def learn(self, epsilon: float, most_steps: float, check: Callable[[], None]) -> Lesson:
+        """Play one episode, or as much of it as `most_steps` allows."""
+        episode = self._episode("training", self._episodes)
+        self._episodes += 1
+        losses: list[float] = []
+        added = self._replay.added
+        while not episode.is_over and len(losses) < most_steps:
+            check()
+            state = episode.observation
+            if self._generator.random() < epsilon:
+                action = int(self._generator.choice(np.flatnonzero(episode.legal)))
+            else:
+                action = self._best(episode)[0]
+            reward = episode.act(action)
+            self._replay.add(
+                Transitions(
+                    state=torch.from_numpy(state),
+                    action=torch.tensor([action]),
+                    reward=torch.tensor([reward]),
+                    discount=torch.tensor([0.0 if episode.is_over else self._discount]),
+                    next_state=torch.from_numpy(episode.observation),
+                    next_legal=torch.from_numpy(episode.legal),
+                    weight=torch.ones(1),
+                )
+            )
+            if len(self._replay) >= self._settings.batch_size:
+                losses.append(self._learner.step(self._replay.sample(self._settings.batch_size)))
+        loss = float(np.mean(losses)) if losses else None
+        return Lesson(len(losses), self._replay.added - added, loss, None, None)
+
+    def probe(self, check: Callable[[], None]) -> tuple[float, float]:
+        """Mean Q of the greedy actions, and the mean return, discounted alike, that followed them.
+
+        The first lies above the second where the network overestimates.
+        """
+        predicted, realised = [], []
+        for number in range(_PROBES):
+            episode, rewards = self._episode("probe", number), []
+            while not episode.is_over:
+                check()
+                action, value = self._best(episode)
+                predicted.append(value)
+                rewards.append(episode.act(action))
+            ahead = 0.0
+            for reward in reversed(rewards):
+                ahead = reward + self._discount * ahead
+                realised.append(ahead)
+        return float(np.mean(predicted)), float(np.mean(realised))
+
+    def _episode(self, purpose: str, number: int) -> Episode:
+        durations = self._model.draw(stream(purpose, self._seed), 1, number)[:, 0]
+        return Episode(self._model, self._process, durations)
+
+    @torch.no_grad()
+    def _best(self, episode: Episode) -> tuple[int, float]:
+        legal = np.flatnonzero(episode.legal)
+        values = self._network(torch.from_numpy(episode.observation))[0].numpy()[legal]
+        return int(legal[values.argmax()]), float(values.max())

@@ -1,0 +1,82 @@
+"""The best policy that cannot see the future and keeps the deadline rule."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Ints
+from core.cash import NO_RATE, cash_constant
+from core.model import Model
+from core.state import States, repeated
+from policies.exact.program import MAX_STATES, Table, solve_states
+from policies.exact.space import Space, TooLargeError
+
+
+@dataclass(frozen=True, eq=False)
+class Exact:
+    space: Space
+    table: Table
+    kind = "exact"
+    keeps_deadline_rule = True
+
+    @property
+    def optimum(self) -> float:
+        """This policy's expected NPV."""
+        return self.table.value + cash_constant(self.space.model.cash)
+
+    def decide(self, model: Model, states: States) -> Ints:
+        """A state that the table lacks is solved afresh, and can be refused like a project."""
+        if model.cash.rate <= NO_RATE:
+            return np.zeros_like(states.start)
+        is_own = model is self.space.model
+        space = self.space if is_own else Space(model, prune=True)
+        releases, _, is_answered = space.solve_known(states)
+        keys = space.keys(states)
+
+        def look_up(table: Table) -> None:
+            if len(table.keys):
+                places = np.searchsorted(table.keys, keys).clip(max=len(table.keys) - 1)
+                is_found = (table.keys[places] == keys) & ~is_answered
+                releases[is_found] = table.releases[places[is_found]]
+                is_answered[is_found] = True
+
+        if is_own:
+            look_up(self.table)
+        unknown = np.flatnonzero(~is_answered)
+        rows, options = space.options(states.take(unknown))
+        has_no_choice = np.bincount(rows)[rows] == 1
+        releases[unknown[rows[has_no_choice]]] = options[has_no_choice]
+        is_answered[unknown[rows[has_no_choice]]] = True
+        while not is_answered.all():
+            look_up(_solve(space, states.take(np.flatnonzero(~is_answered)[:1]), MAX_STATES))
+        return releases
+
+
+def build_exact(
+    model: Model, most_states: int = MAX_STATES, check: Callable[[], None] = lambda: None
+) -> Exact:
+    """Raises UnsupportedError, within seconds, for a project with too many states."""
+    space = Space(model, prune=True)
+    return Exact(space, _solve(space, repeated(model.initial_state()), most_states, check))
+
+
+def _solve(
+    space: Space, first: States, most_states: int, check: Callable[[], None] = lambda: None
+) -> Table:
+    try:
+        return solve_states(space, first, most_states, check)
+    except TooLargeError:
+        uncertainty = space.model.uncertainty
+        cause = (
+            "A cost falls on a finish that a link holds back, which the solver for known durations "
+            "can only bound, and the project"
+            if (uncertainty.shortest == uncertainty.longest).all()
+            else "This project"
+        )
+        raise TooLargeError(
+            f"{cause} has more than the {most_states:,} states that 'exact' can go through (a "
+            "state of a large project counts several times). Use 'lookahead' or a trained policy; "
+            "a comparison bounds how far they are from the optimum.",
+            field="policy",
+        ) from None

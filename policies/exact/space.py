@@ -1,0 +1,163 @@
+"""A project's states, taken in an order in which each comes before all that can follow it."""
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from core.arrays import NEVER, UNKNOWN, Flags, Ints
+from core.cash import NO_RATE
+from core.errors import UnsupportedError
+from core.model import Model
+from core.network import AFTER, LEAD, NO_NODE, PLAIN
+from core.state import States
+from policies.exact.kernels import (
+    OVERFLOW,
+    Keys,
+    Memory,
+    Moves,
+    known_durations,
+    list_moves,
+    list_options,
+    state_keys,
+)
+from policies.foresight import foresee, start_cash
+
+# States times activities that are held at once.
+_ROOM = 8_000_000
+
+
+class TooLargeError(UnsupportedError):
+    """The project has more states than can be gone through."""
+
+
+class Space:
+    """With `prune`, it leaves out choices and finishes that cannot matter to the best policy."""
+
+    def __init__(self, model: Model, *, prune: bool) -> None:
+        self.model, self._count = model, len(model.ids)
+        self._arrays = model.network, model.uncertainty
+        self._start_cash = (
+            start_cash(model, model.uncertainty.scenarios)
+            if model.has_scenarios
+            else model.weights[model.network.start_node][None]
+        )
+        is_ignored = _unwatched(model) & prune
+        self._memory = _memory(model, is_ignored)
+        self._settled = np.full(self._count, UNKNOWN, np.int32)
+        self._settled[is_ignored] = NEVER
+        self._settled[_holds_nothing_dear(model) & (self._start_cash >= 0).all(axis=0)] = 0
+        if model.cash.rate <= NO_RATE:
+            self._settled[:] = 0
+
+    def keys(self, states: States) -> Keys:
+        return state_keys(*self._arrays, self._memory, states)
+
+    def solve_known(self, states: States) -> tuple[Ints, np.ndarray, Flags]:
+        """Best starts and values, for the rows (flagged) that the solver can finish exactly."""
+        durations, is_solved = known_durations(*self._arrays, self._memory.is_ignored, states)
+        best = foresee(self.model, states.take(is_solved), durations[is_solved])
+        start, value = np.zeros_like(durations), np.zeros(len(durations))
+        start[is_solved], value[is_solved] = best.start, best.value
+        is_solved[is_solved.copy()] = best.is_attained
+        return start, value, is_solved
+
+    def options(self, states: States) -> tuple[Ints, Ints]:
+        """For each set of starts that is worth trying: its row, and its releases."""
+        for room in self._rooms(len(states.time)):
+            rows, releases = np.empty(room, np.int32), np.empty((room, self._count), np.int32)
+            rule = self.model.rule
+            count = list_options(*self._arrays, rule, self._settled, states, rows, releases)
+            if count != OVERFLOW:
+                return rows[:count].copy(), releases[:count].copy()
+        raise TooLargeError("Too many activities can start at once.")
+
+    def moves(self, states: States, releases: Ints) -> Moves:
+        terms = self.model.rule, self.model.cash, self._start_cash, self._memory.is_ignored
+        for room in self._rooms(len(states.time)):
+            row, review_at, time = np.empty((3, room), np.int32)
+            chance, reward = np.empty((2, room))
+            columns = row, chance, reward, review_at, np.empty(room, np.bool_)
+            following = States(time, *np.empty((2, room, self._count), np.int32))
+            moves = Moves(*columns, following)
+            count = list_moves(*self._arrays, *terms, states, releases, moves)
+            if count != OVERFLOW:
+                filled = States(*(column[:count] for column in following))
+                return Moves(*(column[:count].copy() for column in columns), filled)
+        raise TooLargeError("Too many activities can finish at once.")
+
+    def _rooms(self, rows: int) -> list[int]:
+        most = _ROOM // self._count
+        return sorted({min(16 * rows + 256, most), most})
+
+
+class Agenda:
+    """Rows of states, with further columns, that come out in layers: earliest first."""
+
+    def __init__(self) -> None:
+        self._ranks: list[int] = []
+        self._waiting: dict[int, list[tuple[np.ndarray, ...]]] = {}
+
+    def add(self, states: States, *columns: np.ndarray) -> None:
+        # Every move takes time or finishes an activity, so this rank rises along it.
+        finished = np.count_nonzero(states.finish != UNKNOWN, axis=1)
+        ranks = states.time.astype(np.int64) * (states.start.shape[1] + 1) + finished
+        order = np.argsort(ranks, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(ranks[order])) + 1):
+            if not len(rows):
+                continue
+            if (rank := int(ranks[rows[0]])) not in self._waiting:
+                heapq.heappush(self._ranks, rank)
+            part = tuple(column[rows] for column in (*states, *columns))
+            self._waiting.setdefault(rank, []).append(part)
+
+    def __iter__(self) -> Iterator[tuple[States, list[np.ndarray]]]:
+        while self._ranks:
+            parts = self._waiting.pop(heapq.heappop(self._ranks))
+            time, start, finish, *columns = map(np.concatenate, zip(*parts, strict=True))
+            yield States(time, start, finish), columns
+
+
+def _memory(model: Model, is_ignored: Flags) -> Memory:
+    network, count = model.network, len(model.ids)
+    before = network.activity[network.tail]
+    from_start = (network.start_node[before] == network.tail) & (network.kind != AFTER)
+    start, finish = np.zeros((2, count), np.int32)
+    np.maximum.at(start, before[from_start], network.lag[from_start])
+    np.maximum.at(finish, before[~from_start], network.lag[~from_start])
+    size = 2 * count + len(model.uncertainty.scenarios)
+    salts = np.random.default_rng(0).integers(-(2**63), 2**63, size) | 1
+    return Memory(start, finish, is_ignored, salts)
+
+
+def _unwatched(model: Model) -> Flags:
+    """Activities that nothing follows, where the end brings no cash and a finish tells nothing."""
+    network = model.network
+    is_followed = np.zeros(len(model.ids), np.bool_)
+    is_followed[network.activity[network.tail[network.head < len(network.activity) - 2]]] = True
+    tells_nothing = not (model.has_scenarios or model.weights[-2:].any())
+    return np.asarray(~is_followed & _has_no_surprise(model) & tells_nothing)
+
+
+def _holds_nothing_dear(model: Model) -> Flags:
+    """Activities whose earlier start forces no other event to come earlier.
+
+    After starting one at once, a policy can still do all that it would have done otherwise.
+    """
+    network, latest = model.network, model.rule.latest.astype(np.int64)
+    inner = network.head < len(network.activity) - 2
+    head, lag, kind = network.head[inner], network.lag[inner], network.kind[inner]
+    before, after = network.activity[network.tail[inner]], network.activity[head]
+    longest = model.uncertainty.longest[before]
+    length = np.select(
+        [kind == PLAIN, kind == LEAD], [lag, np.minimum(lag, longest)], lag + longest
+    )
+    forces = (network.start_node[after] != head) | (latest[before] + length > latest[after])
+    is_free = (network.finish_node == NO_NODE) & _has_no_surprise(model)
+    is_free[before[forces]] = False
+    return np.asarray(is_free)
+
+
+def _has_no_surprise(model: Model) -> Flags:
+    """False where a duration may be 0, which brings a second decision in the same period."""
+    return (model.uncertainty.shortest > 0) | (model.uncertainty.longest == 0)

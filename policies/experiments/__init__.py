@@ -1,0 +1,1 @@
+"""The experiments of Xu, Yang, Cui and Chen, on instances from their generators."""
