@@ -1,0 +1,148 @@
+import re
+from typing import Annotated, Any, Literal
+
+from fastapi import HTTPException, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import FormData, UploadFile
+
+from app.api.bodies import json_response
+from app.api.problems import problems
+from app.api.routing import AppContext, ProjectId, keyed_router
+from app.importers.notes import refusal
+from app.importers.options import parse_fields, parse_options
+from app.importers.text import tidy
+from app.schemas.common import Reference
+from app.schemas.imports import Destination, ImportAnswer, ImportForm
+from app.services import imports
+from app.services.context import Context
+
+router = keyed_router("Schedule files")
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+_HOW = "Send the schedule as the multipart field `file`, as with curl -F file=@plan.xer."
+PolicyQuery = Annotated[Reference, Query(description="A stored policy's id, a kind, or `auto`.")]
+
+
+def _upload(*without: str) -> dict[str, Any]:
+    """The form is read here and not by FastAPI, so that an unknown or repeated field is an error."""
+    schema = ImportForm.model_json_schema()
+    fields = {"file": {"type": "string", "format": "binary"}}
+    for name, described in schema["properties"].items():
+        plain = described.get("anyOf", [described])[0]
+        is_text = name in ("columns", "working_days", "holidays", "deadline")
+        if name not in without:
+            fields[name] = {"type": "string"} if is_text else dict(plain)
+            fields[name]["description"] = described["description"]
+    form = {
+        "type": "object",
+        "properties": fields,
+        "required": ["file"],
+        "additionalProperties": False,
+    }
+    return {"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": form}}}}
+
+
+@router.post(
+    "/imports",
+    response_model=ImportAnswer,
+    responses={201: {"model": ImportAnswer, "description": "Stored as a new project."}}
+    | problems(400, 404, 409, 413, 415),
+    openapi_extra=_upload(),
+)
+async def import_schedule(context: AppContext, request: Request) -> Response:
+    """Read a Primavera P6, Microsoft Project, spreadsheet, PSPLIB, Patterson or JSON file.
+
+    With `save=true` the project is stored, and the file's progress is recorded as an update.
+    """
+    return await _import(context, request, None)
+
+
+@router.post(
+    "/projects/{project_id}/imports",
+    response_model=ImportAnswer,
+    responses=problems(400, 404, 409, 413, 415),
+    openapi_extra=_upload("project_id"),
+)
+async def import_newer_export(
+    context: AppContext, request: Request, project_id: ProjectId
+) -> Response:
+    """Record a newer export's progress, and make a revision only if its plan has changed.
+
+    Money terms, the calendar's origin and options stay unless given anew. `save=false` previews.
+    """
+    return await _import(context, request, project_id)
+
+
+async def _import(context: Context, request: Request, project_id: str | None) -> Response:
+    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        raise HTTPException(415, _HOW)
+    try:
+        form = await request.form()
+    except (ValueError, LookupError):
+        raise HTTPException(400, f"The upload is not well-formed. {_HOW}") from None
+    try:
+        return await run_in_threadpool(_answer, context, form, project_id)
+    finally:
+        await form.close()
+
+
+def _answer(context: Context, form: FormData, project_id: str | None) -> Response:
+    for name in form:
+        shown = tidy(name)[:100]
+        if len(form.getlist(name)) > 1:
+            raise refusal(f"{shown}: is given twice. Give it once.", shown)
+        if name != "file" and isinstance(form[name], UploadFile):
+            raise refusal(f"{shown}: is a file. {_HOW}", shown)
+    fields = dict(form)
+    if not isinstance(upload := fields.pop("file", None), UploadFile):
+        raise refusal(f"There is no file. {_HOW}")
+    own = {name: fields.pop(name, None) for name in Destination.model_fields}
+    destination, options = parse_fields(Destination, own), parse_options(fields)
+    if project_id and destination.project_id not in (None, project_id):
+        raise refusal("project_id: is not the project of the path. Leave it out.", "project_id")
+    save = project_id is not None if destination.save is None else destination.save
+    project_id = project_id or destination.project_id
+    file_name = re.split(r"[/\\]", tidy(upload.filename or ""))[-1][-200:]
+    # The upload waits on disk until it is its turn.
+    with context.heavy.turn():
+        answer = imports.import_file(
+            context, upload.file.read(), file_name, options, project_id=project_id, save=save
+        )
+    if not save or project_id:
+        return json_response(answer)
+    response = json_response(answer, 201)
+    response.headers["Location"] = f"/v1/projects/{answer['project']['id']}"
+    return response
+
+
+def _download(kind: str) -> dict[str, Any]:
+    content = {_MEDIA_TYPES[kind]: {"schema": {"type": "string", "format": "binary"}}}
+    responses = {200: {"description": "A row for each activity.", "content": content}}
+    return {"response_class": Response, "responses": responses | problems(404, 409)}
+
+
+@router.get("/projects/{project_id}/schedule.csv", **_download("csv"))
+def export_csv(
+    context: AppContext, project_id: ProjectId, policy: PolicyQuery = "auto"
+) -> Response:
+    """The advised schedule from the newest recorded update. Text that a spreadsheet would take for
+    a formula begins with an apostrophe."""
+    return _export(context, project_id, policy, "csv")
+
+
+@router.get("/projects/{project_id}/schedule.xlsx", **_download("xlsx"))
+def export_xlsx(
+    context: AppContext, project_id: ProjectId, policy: PolicyQuery = "auto"
+) -> Response:
+    """The advised schedule from the newest recorded update, as a workbook."""
+    return _export(context, project_id, policy, "xlsx")
+
+
+def _export(
+    context: Context, project_id: str, policy: str, kind: Literal["csv", "xlsx"]
+) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="advised-schedule.{kind}"'}
+    content = imports.export(context, project_id, policy, kind)
+    return Response(content, headers=headers, media_type=_MEDIA_TYPES[kind])

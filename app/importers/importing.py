@@ -1,0 +1,117 @@
+"""From a file's bytes to a project that the engine has checked, and its state."""
+
+from typing import NamedTuple
+
+from app.importers.assumptions import assumptions_of, note_missing_money
+from app.importers.notes import Notes
+from app.importers.options import ImportOptions
+from app.importers.outlook import Outlook, outlook_of
+from app.importers.reading import read_file
+from app.importers.results import Assumption, Imported
+from app.importers.succession import (
+    Earlier,
+    Remembered,
+    is_same_plan,
+    lasting,
+    options_after,
+    revenue_of,
+    with_stored_terms,
+)
+
+
+class Outcome(NamedTuple):
+    imported: Imported
+    remembered: Remembered
+    plan_changed: bool
+
+
+def import_schedule(data: bytes, file_name: str, options: ImportOptions | None = None) -> Imported:
+    """Raises InvalidInputError, which names the cause and, as its field, the option to set."""
+    return import_after(None, data, file_name, options or ImportOptions()).imported
+
+
+def import_after(
+    earlier: Earlier | None, data: bytes, file_name: str, anew: ImportOptions
+) -> Outcome:
+    """Where the plan has not changed, the project is the earlier one."""
+    notes, options = Notes(), options_after(earlier, anew) if earlier else anew
+    calendar = earlier.project.calendar if earlier else None
+    converted = read_file(
+        data,
+        file_name,
+        options,
+        notes,
+        origin=calendar.start_date if calendar else None,
+        earlier_project=earlier.remembered.source_project if earlier else None,
+    )
+    project, state, summary = converted.project, converted.state, converted.summary
+    is_whole = summary.format == "json"
+    assumptions = [] if is_whole else assumptions_of(converted, options, is_new=earlier is None)
+    plan_changed, assumed_deadline = True, None
+    if earlier:
+        stored = earlier.project
+        is_assumed = stored.deadline == earlier.remembered.assumed_deadline
+        if not is_whole:
+            project = with_stored_terms(project, summary.period, earlier, anew, notes)
+        follows_plan = is_assumed and not anew.gives("deadline")
+        follows_plan &= not is_whole or project.deadline is None
+        like = project.model_copy(update={"deadline": stored.deadline}) if follows_plan else project
+        if plan_changed := not is_same_plan(stored, like, state):
+            project = project.model_copy(update={"deadline": None}) if follows_plan else project
+        else:
+            project, assumed_deadline = stored, stored.deadline if follows_plan else None
+
+    outlook = outlook_of(project, state)
+    for caveat in outlook.caveats:
+        notes.add(caveat.code, caveat.message, caveat.activities)
+    if is_whole:
+        summary.planned_finish = _closing(outlook, outlook.planned)
+        summary.total_cost += outlook.variable_cost
+    elif project.deadline is None:
+        assumptions.append(deadline := _deadline(outlook, converted.file_deadline, notes))
+        assumed_deadline = (
+            deadline.value if isinstance(deadline.value, str) else int(deadline.value)
+        )
+        project = project.model_copy(update={"deadline": assumed_deadline})
+    if summary.started or state.time:
+        summary.finish_with_progress = _closing(outlook, outlook.likely)
+    note_missing_money(project, notes)
+    return Outcome(
+        Imported(
+            project=project,
+            state=state,
+            warnings=notes.warnings(),
+            assumptions=assumptions,
+            summary=summary,
+        ),
+        Remembered(
+            options=lasting(options),
+            period=summary.period,
+            source_project=summary.source_project,
+            assumed_deadline=assumed_deadline,
+            revenue=revenue_of(project),
+        ),
+        plan_changed,
+    )
+
+
+def _closing(outlook: Outlook, period: int) -> str | int:
+    return outlook.timeline.date_of(period, closing=True) or period
+
+
+def _deadline(outlook: Outlook, in_file: int | None, notes: Notes) -> Assumption:
+    """A deadline that is as good as lost would protect nothing: any wait adds little to its risk."""
+    if in_file is not None and in_file >= outlook.median:
+        value = _closing(outlook, in_file)
+        return Assumption(option="deadline", value=value, message="The deadline is the file's own.")
+    if in_file is not None:
+        notes.add(
+            "deadline_dropped",
+            f"The file's deadline, {_closing(outlook, in_file)}, is more likely missed than met "
+            "even if everything starts early, so a later one is taken. The option `deadline` sets it.",
+        )
+    return Assumption(
+        option="deadline",
+        value=_closing(outlook, outlook.nine_in_ten),
+        message="The deadline is the finish that starting everything early meets nine times in ten.",
+    )

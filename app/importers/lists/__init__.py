@@ -1,0 +1,1 @@
+"""Task lists: CSV, TSV and workbooks."""

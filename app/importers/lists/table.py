@@ -1,0 +1,200 @@
+"""A sheet under its header: cells by meaning, read as values, with faults that name the cell."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+
+from app.importers.clock import DAY, Clock, Instant, instant
+from app.importers.limits import FIRST_YEAR, LAST_YEAR
+from app.importers.lists.dates import from_serial, orders_that_fit, parse_date
+from app.importers.lists.header import Header
+from app.importers.lists.numbers import AmbiguousError, is_ambiguous, marks_shown, parse_number
+from app.importers.lists.sheets import Cell, Sheet, column_letters, text_of
+from app.importers.lists.spans import Span, parse_span, span_of
+from app.importers.lists.vocabulary import unit_in
+from app.importers.notes import Notes, quoted, refusal
+from app.importers.options import DateOrder, ImportOptions
+from app.importers.text import plain
+from core.errors import InvalidInputError
+from core.limits import MAX_DURATION, MAX_MONEY
+
+DURATIONS = ("duration", "likely", "optimistic", "pessimistic", "remaining", "actual_duration")
+DATES = ("start", "finish", "not_before", "constraint_date", "actual_start", "actual_finish")
+_MONEY = ("cost", "fixed_cost", "cost_rate", "revenue")
+_NOTHING = {"", "-", "--", "na", "n/a", "n.a.", "nv", "nd", "нд", "none", "null", "nil", "无"}
+_AMBIGUITIES = {
+    "decimal": "can be read with a decimal point or a decimal comma. Set the option `decimal` to "
+    "point or comma",
+    "date_order": "can be read with day, month and year in more than one order. Set the option "
+    "`date_order` to dmy, mdy or ymd",
+}
+
+
+class Table:
+    """Rows go by their position in the sheet."""
+
+    def __init__(
+        self, sheet: Sheet, header: Header, clock: Clock, options: ImportOptions, notes: Notes
+    ) -> None:
+        self.sheet, self.clock, self.options, self.notes = sheet, clock, options, notes
+        self.titles, self.columns = header.titles, dict(header.columns)
+        self.units = {meaning: unit_in(self.title(meaning)) for meaning in self.columns}
+        self.rows = [
+            row
+            for row in range(header.row + 1, len(sheet.rows))
+            if any(cell != "" and text_of(cell) for cell in sheet.rows[row])
+        ]
+        self._marks: dict[str, set[str]] = {}
+
+    def __contains__(self, meaning: str) -> bool:
+        return meaning in self.columns
+
+    def title(self, meaning: str) -> str:
+        return self.titles[self.columns[meaning]]
+
+    def cell(self, row: int, meaning: str) -> Cell:
+        cells, column = self.sheet.rows[row], self.columns.get(meaning)
+        return "" if column is None or column >= len(cells) else cells[column]
+
+    def text(self, row: int, meaning: str) -> str:
+        return text_of(self.cell(row, meaning))
+
+    def is_blank(self, row: int, meaning: str) -> bool:
+        cell = self.cell(row, meaning)
+        return isinstance(cell, str) and (not cell or plain(cell) in _NOTHING)
+
+    def place(self, row: int, meaning: str | None = None) -> str:
+        where = f"Sheet {quoted(self.sheet.name)}, row" if self.sheet.name else "Row"
+        if meaning not in self.columns or meaning is None:
+            return f"{where} {row + 1}"
+        cell = f"{column_letters(self.columns[meaning])}{row + 1}"
+        return f"{where} {row + 1}, cell {cell} ({self.title(meaning)})"
+
+    def fault(
+        self, row: int, meaning: str | None, message: str, option: str = "file"
+    ) -> InvalidInputError:
+        return refusal(f"{self.place(row, meaning)}: {message}.", option)
+
+    @contextmanager
+    def reading(self, row: int, meaning: str, expected: str) -> Iterator[None]:
+        """Turns a ValueError into a refusal that names the cell."""
+        try:
+            yield
+        except AmbiguousError as error:
+            option, shown = error.args[0], quoted(self.text(row, meaning))
+            raise self.fault(row, meaning, f"{shown} {_AMBIGUITIES[option]}", option) from None
+        except ValueError:
+            shown = quoted(self.text(row, meaning))
+            raise self.fault(row, meaning, f"{shown} is not {expected}. Mend it") from None
+
+    def number(self, row: int, meaning: str) -> float | None:
+        cell = self.cell(row, meaning)
+        if self.is_blank(row, meaning) or re.fullmatch(r"[$€£] ?-|- ?[$€£]", text_of(cell)):
+            if meaning in _MONEY and re.search("[a-z]", plain(text_of(cell))):
+                self._note_empty(row, meaning)
+            return None
+        with self.reading(row, meaning, f"a number up to {MAX_MONEY:g}"):
+            if not isinstance(cell, float):
+                text = text_of(cell) if meaning.startswith(_MONEY) else text_of(cell).strip("% ")
+                cell = parse_number(text, self.mark(meaning, text))
+            if not abs(cell) <= MAX_MONEY:
+                raise ValueError(cell)
+            return cell
+
+    def unit(self, meaning: str) -> str:
+        """Of the column's bare numbers."""
+        named = (self.units.get(each) for each in (meaning, *DURATIONS))
+        if meaning in ("lag", "cost_rate") and self.units.get(meaning):
+            return self.units[meaning] or "day"
+        return self.options.duration_unit or next(filter(None, named), "day")
+
+    def span(self, row: int, meaning: str) -> Span | None:
+        cell = self.cell(row, meaning)
+        if self.is_blank(row, meaning):
+            return None
+        with self.reading(row, meaning, "a duration such as 5, 3d, 4h or 1w 2d"):
+            if isinstance(cell, timedelta):
+                span = Span(cell.total_seconds() / 60)
+            elif isinstance(cell, float):
+                span = span_of(cell, self.unit(meaning), self.clock)
+            else:
+                span = self.parse_span(text_of(cell), meaning)
+            is_odd = meaning != "lag" and (span.is_share or span.amount < 0)
+            if is_odd or math.isnan(span.amount):
+                raise ValueError(cell)
+        if abs(span.amount) > MAX_DURATION * DAY:
+            raise self.fault(row, meaning, f"this is past the limit of {MAX_DURATION:,} periods")
+        return span
+
+    def parse_span(self, text: str, meaning: str) -> Span:
+        span = parse_span(text, self.unit(meaning), self.clock, self.mark(meaning, text))
+        if re.fullmatch(r"[-+]?[\d., ]+m", plain(text)):
+            self.notes.add(
+                "unit_assumed", "'m' is read as minutes, as in Microsoft Project. Months are 'mo'."
+            )
+        return span
+
+    def moment(self, row: int, meaning: str, *, closing: bool = False) -> Instant | None:
+        """With `closing`, a date alone is the end of that day."""
+        cell = self.cell(row, meaning)
+        if self.is_blank(row, meaning):
+            return None
+        if plain(text_of(cell)) in ("false", "true", "0", "tbd", "tbc", "?"):
+            self._note_empty(row, meaning)
+            return None
+        with self.reading(row, meaning, "a date such as 2027-03-01"):
+            if isinstance(cell, float):
+                when = from_serial(cell) if cell < 1e6 else parse_date(text_of(cell), ["ymd"])
+            else:
+                when = cell if isinstance(cell, date) else parse_date(text_of(cell), self._orders)
+            if not FIRST_YEAR <= when.year <= LAST_YEAR:
+                raise ValueError(when)
+        is_whole_day = not isinstance(when, datetime) or when.time() < time(0, 1)
+        return instant(when) + DAY * (closing and is_whole_day)
+
+    def mark(self, meaning: str, text: str) -> str | None:
+        """The decimal mark by which to read a value such as 1,200; None where nothing tells."""
+        if self.options.decimal:
+            return "." if self.options.decimal == "point" else ","
+        if not is_ambiguous(text):
+            return None
+        numeric = [m for m in self.columns if m.startswith((*_MONEY, *DURATIONS, "lag", "percent"))]
+        if marks := self._marks_in([meaning]) or self._marks_in(numeric):
+            return min(marks) if len(marks) == 1 else None
+        is_money = meaning.startswith(_MONEY)
+        if is_money and re.search("[$€£¥]", text):
+            mark = "." if "," in text else ","
+        elif self.sheet.separator == "," and ("," in text) == is_money:
+            mark = "."
+        else:
+            return None
+        self.notes.add(
+            "decimal_assumed",
+            f"Numbers in the column {quoted(self.title(meaning))} are read with a decimal "
+            f"{'point' if mark == '.' else 'comma'}. If that is wrong, set the option `decimal`.",
+        )
+        return mark
+
+    def _marks_in(self, meanings: Iterable[str]) -> set[str]:
+        found: set[str] = set()
+        for meaning in meanings:
+            if meaning not in self._marks:
+                self._marks[meaning] = marks_shown(self._texts([meaning]))
+            found |= self._marks[meaning]
+        return found
+
+    def _texts(self, meanings: Iterable[str]) -> set[str]:
+        cells = (self.cell(row, meaning) for meaning in meanings for row in self.rows)
+        return {cell for cell in cells if isinstance(cell, str) and cell}
+
+    @cached_property
+    def _orders(self) -> list[DateOrder]:
+        given = self.options.date_order
+        return [given] if given else orders_that_fit(self._texts(DATES))
+
+    def _note_empty(self, row: int, meaning: str) -> None:
+        shown = quoted(self.text(row, meaning))
+        self.notes.add("cells_ignored", f"{self.place(row, meaning)}: {shown} is taken as empty.")

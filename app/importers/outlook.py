@@ -1,0 +1,67 @@
+"""What the engine makes of an imported project: whether it holds together, and when it may end."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.calendar import Timeline
+from core.model import compile_project
+from core.passes import forward_pass
+from core.project import Project
+from core.report import Caveat, Report
+from core.sampling import stream
+from core.situation import situation_of
+from core.state import State
+
+_RUNS, _CHUNK = 1_000, 250
+
+
+class Outlook(NamedTuple):
+    """Finishes are periods under early start; all but the first are from the state on."""
+
+    planned: int
+    likely: int
+    median: int
+    nine_in_ten: int
+    variable_cost: float
+    caveats: list[Caveat]
+    timeline: Timeline
+
+
+def outlook_of(project: Project, state: Report) -> Outlook:
+    """Raises InvalidInputError for a project or state that the engine refuses."""
+    # Without a deadline to find or a risk to allow for, compiling simulates nothing.
+    model = compile_project(project.model_copy(update={"deadline": 0, "deadline_risk": 0}))
+    if project.deadline is not None:
+        model.timeline.period_of(project.deadline, "deadline", closing=True)
+    situation = situation_of(model, state)
+    now, at_once = situation.model, np.zeros(len(model.ids), np.int32)
+
+    def ends(since: State, durations: np.ndarray) -> np.ndarray:
+        lengths = np.ascontiguousarray(durations.reshape(len(at_once), -1), np.int32)
+        network = now.network if since is situation.state else model.network
+        return np.asarray(forward_pass(network, since, at_once, lengths)[-2]).copy()
+
+    start, finish = situation.state.start, situation.state.finish
+    likely = np.where(finish >= 0, finish - start, now.uncertainty.planned)
+    likely = np.where(
+        (start >= 0) & (finish < 0), np.maximum(likely, situation.state.time - start), likely
+    )
+    source = stream("import")
+    runs = [now.draw(source, _CHUNK, first, situation.state) for first in range(0, _RUNS, _CHUNK)]
+    sampled = np.concatenate([ends(situation.state, durations) for durations in runs])
+    median, nine_in_ten = np.quantile(sampled, [0.5, 0.9], method="inverted_cdf").tolist()
+    planned = model.uncertainty.planned
+    return Outlook(
+        planned=int(ends(model.initial_state(), planned)[0]),
+        likely=int(ends(situation.state, likely)[0]),
+        median=int(median),
+        nine_in_ten=int(nine_in_ten),
+        variable_cost=math.fsum(
+            activity.cost_per_period * length
+            for activity, length in zip(model.activities, planned.tolist(), strict=True)
+        ),
+        caveats=[caveat for caveat in situation.caveats if caveat.code != "remaining_estimate"],
+        timeline=model.timeline,
+    )

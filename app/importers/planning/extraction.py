@@ -1,0 +1,186 @@
+"""MPXJ's objects as plain values. Dates are ISO text; durations are MPXJ's text, such as 2.0d.
+
+MPXJ's own JSON writer takes longer than these calls, and loses the unit of a lag.
+"""
+
+from datetime import date, timedelta
+from typing import Any
+
+import jpype
+
+from app.importers.lists.vocabulary import meaning_of
+
+_POINTS = ("optimistic", "likely", "pessimistic")
+# How far around the project's start its calendars are read.
+_BEFORE, _AFTER = timedelta(days=5 * 366), timedelta(days=40 * 366)
+Plain = dict[str, Any]
+
+
+def extract(file: Any, is_primavera: bool) -> Plain:
+    properties = file.getProjectProperties()
+    everything = [task for task in file.getTasks().toArray() if not task.getNull()]
+    # In Primavera the summaries are WBS nodes, which have no links or costs of their own.
+    tasks = [task for task in everything if not (is_primavera and task.getSummary())]
+    points, details = _three_point_fields(file), _primavera if is_primavera else _microsoft
+    rows = [_task(task, file, points) | details(task) for task in tasks]
+    start = _text((is_primavera and properties.getPlannedStart()) or properties.getStartDate())
+    first = start or min((row["start"] for row in rows if row["start"]), default="2000-01-01")
+    default = file.getDefaultCalendar()
+    default_id = None if default is None else int(default.getUniqueID())
+    used = {default_id, *(row["calendar"] for row in rows)}
+    return {
+        "code": _text(properties.getProjectID()),
+        "name": _text(
+            everything[0].getName()
+            if is_primavera and everything and everything[0].getSummary()
+            else properties.getProjectTitle() or properties.getName()
+        ),
+        "start": start,
+        "status": _text(properties.getStatusDate()),
+        "deadline": _text(properties.getMustFinishBy()),
+        "minutes_per_day": _number(properties.getMinutesPerDay()),
+        "minutes_per_week": _number(properties.getMinutesPerWeek()),
+        "days_per_month": _number(properties.getDaysPerMonth()),
+        "lag_calendar": _name(properties.getRelationshipLagCalendar()),
+        "has_resources": any(
+            assignment.getResource() is not None for assignment in file.getResourceAssignments()
+        ),
+        "wbs_nodes": len(everything) - len(tasks),
+        "calendar": default_id,
+        "calendars": [
+            _calendar(calendar, date.fromisoformat(first[:10]))
+            for calendar in file.getCalendars()
+            if calendar.getUniqueID() is not None and int(calendar.getUniqueID()) in used
+        ],
+        "tasks": rows,
+    }
+
+
+def _text(value: Any) -> str | None:
+    return value if value is None or isinstance(value, str) else str(value.toString())
+
+
+def _name(constant: Any) -> str | None:
+    return None if constant is None else str(constant.name())
+
+
+def _number(value: Any) -> float | None:
+    return None if value is None else float(value.doubleValue())
+
+
+def _key(value: Any) -> int | None:
+    return None if value is None else int(value)
+
+
+def _three_point_fields(file: Any) -> dict[str, Any]:
+    """Custom fields of tasks that are named like the columns of a three-point estimate."""
+    return {
+        meaning: field.getFieldType()
+        for field in file.getCustomFields()
+        if field.getAlias()
+        and (meaning := meaning_of(field.getAlias())) in _POINTS
+        and _name(field.getFieldType().getFieldTypeClass()) == "TASK"
+        and _name(field.getFieldType().getDataType()) in ("DURATION", "NUMERIC", "INTEGER")
+    }
+
+
+def _task(task: Any, file: Any, points: dict[str, Any]) -> Plain:
+    links = []
+    for relation in task.getPredecessors().toArray():
+        before = relation.getPredecessorTask()
+        is_here = before is not None and before.getParentFile() == file
+        key = _key(before.getUniqueID()) if is_here else None
+        links.append((key, _text(relation.getType()), _text(relation.getLag())))
+    return {
+        "key": _key(task.getUniqueID()),
+        "name": task.getName(),
+        "calendar": _key(task.getCalendarUniqueID()),
+        "links": links,
+        "start": _text(task.getStart()),
+        "finish": _text(task.getFinish()),
+        "actual_start": _text(task.getActualStart()),
+        "actual_finish": _text(task.getActualFinish()),
+        "remaining": _text(task.getRemainingDuration()),
+        "constraints": [(_name(task.getConstraintType()), _text(task.getConstraintDate()))],
+        "estimate": [_text(task.get(points[p])) if p in points else None for p in _POINTS],
+    }
+
+
+def _primavera(task: Any) -> Plain:
+    second = task.getSecondaryConstraintType()
+    return {
+        "id": task.getActivityID(),
+        "type": _name(task.getActivityType()),
+        "duration": _text(task.getPlannedDuration() or task.getDuration()),
+        "cost": _number(task.getPlannedCost()),
+        "early_start": _text(task.getEarlyStart()),
+        "remaining_start": _text(task.getRemainingEarlyStart()),
+        "remaining_finish": _text(task.getRemainingEarlyFinish()),
+        "external_start": _text(task.getExternalEarlyStart()),
+        "second_constraint": second and (_name(second), _text(task.getSecondaryConstraintDate())),
+    }
+
+
+def _microsoft(task: Any) -> Plain:
+    parent, assignments = task.getParentTask(), task.getResourceAssignments().toArray()
+    fixed, cost = _number(task.getFixedCost()) or 0, _number(task.getCost())
+    return {
+        "parent": None if parent is None else _key(parent.getUniqueID()),
+        "duration": _text(task.getDuration()),
+        "cost": cost or fixed + sum(_number(each.getCost()) or 0 for each in assignments),
+        "is_rolled_up": bool(cost),
+        "fixed_cost": fixed,
+        "accrual": _name(task.getFixedCostAccrual()),
+        "percent": _number(task.getPercentageComplete()),
+        "deadline": _text(task.getDeadline()),
+        "is_active": bool(task.getActive()),
+        "is_external": bool(task.getExternalTask()),
+        "is_manual": _name(task.getTaskMode()) == "MANUALLY_SCHEDULED",
+        "is_assigned": any(each.getResource() is not None for each in assignments),
+        "pert": [_text(task.getDuration(number)) for number in (1, 2, 3)],
+    }
+
+
+def _calendar(calendar: Any, start: date) -> Plain:
+    local_date, weekdays = jpype.JClass("java.time.LocalDate"), jpype.JClass("java.time.DayOfWeek")
+    spans, level = set(), calendar
+    while level is not None:
+        for exception in level.getExpandedCalendarExceptions():
+            spans.add((_text(exception.getFromDate()), _text(exception.getToDate())))
+        for dates in (week.getDateRange() for week in level.getWorkWeeks()):
+            spans.add((_text(dates.getStart()), _text(dates.getEnd())))
+        level = level.getParent()
+    first, last = start.toordinal() - _BEFORE.days, start.toordinal() + _AFTER.days
+    days = {
+        day
+        for since, until in spans
+        for day in range(max(first, _day(since, first)), min(last, _day(until, last)) + 1)
+    }
+    epoch = date(1970, 1, 1).toordinal()
+    return {
+        "key": int(calendar.getUniqueID()),
+        "name": calendar.getName(),
+        "week": [
+            _shifts(calendar.getHours(day)) if calendar.isWorkingDay(day) else []
+            for day in weekdays.values()
+        ],
+        "exceptions": [
+            (day, _shifts(calendar.getHours(local_date.ofEpochDay(day - epoch)))) for day in days
+        ],
+    }
+
+
+def _day(text: str | None, otherwise: int) -> int:
+    try:
+        return date.fromisoformat(text or "").toordinal()
+    except ValueError:
+        return otherwise
+
+
+def _shifts(hours: Any) -> list[tuple[int, int]]:
+    shifts = []
+    for shift in hours or ():
+        if shift.getStart() is not None and shift.getEnd() is not None:
+            start, end = (int(t.toSecondOfDay()) // 60 for t in (shift.getStart(), shift.getEnd()))
+            shifts += [(start, end)] if start < end else [(start, 24 * 60), (0, end)]
+    return shifts

@@ -1,0 +1,121 @@
+"""Tell what kind of file it is by its content, and read it."""
+
+import re
+from datetime import date
+from pathlib import PureWindowsPath
+
+from app.importers.conversion import Converted, convert
+from app.importers.lists.delimited import read_delimited
+from app.importers.lists.dslib import is_dslib, read_dslib
+from app.importers.lists.task_list import read_task_list
+from app.importers.lists.workbooks import read_workbook
+from app.importers.notes import Notes, quoted, refusal
+from app.importers.options import ImportOptions
+from app.importers.planning.schedules import Wanted, read_plan
+from app.importers.planning.sources import checked_xer, checked_xml, names_in_xer
+from app.importers.project_json import read_project
+from app.importers.research import read_instance
+from app.importers.schedule import Schedule
+from app.importers.text import decode, marked_encoding
+
+_OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_OTHER_FILES = {
+    b"%PDF": "a PDF",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+    b"GIF8": "an image",
+    b"\x1f\x8b": "a gzip archive",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+    b"SQLite format 3": "a database",
+    b"MPX": "an MPX file",
+}
+_FORMATS = (
+    "Send XER, P6 or Microsoft Project XML, MPP, CSV, TSV, XLSX, ODS, PSPLIB, Patterson or JSON."
+)
+_BEGINNINGS = {
+    "xer": r"ERMHDR\b",
+    "xml": r"<[?!\w]",
+    "json": r"\{|\[\s*[\[{\]]",
+    "psplib": r"(?is).*(jobs \(incl|PRECEDENCE RELATIONS:)",
+    "patterson": r"\d+[ \t]+\d+[ \t]*[\r\n][\d\s\x1a-]*\Z",
+}
+_PROMISES = {".xer": "xer", ".mpp": "mpp", ".sm": "psplib", ".rcp": "patterson", ".json": "json"}
+
+
+def read_file(
+    data: bytes,
+    file_name: str,
+    options: ImportOptions,
+    notes: Notes,
+    *,
+    origin: date | None = None,
+    earlier_project: str | None = None,
+) -> Converted:
+    """`origin` and `earlier_project` come from an earlier import of the same schedule."""
+    name = PureWindowsPath(file_name)
+    kind = _kind_of(data, name.suffix.lower())
+    if kind == "json":
+        text, encoding = decode(data, options.encoding, notes)
+        converted = read_project(text, options, notes)
+        converted.summary.encoding = encoding
+        return converted
+    schedule = _schedule(
+        data, kind, options, Wanted(options.source_project, earlier_project), notes
+    )
+    schedule.name = schedule.name or name.stem
+    has_own_calendar = schedule.format not in ("csv", "workbook", "psplib", "patterson")
+    if has_own_calendar and origin is None and options.gives("working_days", "holidays"):
+        notes.add("options_ignored", "The file's calendar is used, not working_days or holidays.")
+    return convert(schedule, options, notes, origin)
+
+
+def _kind_of(data: bytes, suffix: str) -> str:
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return "workbook"
+    if data.startswith(_OLE):
+        is_plan = suffix in (".mpp", ".mpt") or (b"MSProject." in data and suffix != ".xls")
+        return "mpp" if is_plan else "workbook"
+    for signature, what in _OTHER_FILES.items():
+        if data.startswith(signature):
+            raise refusal(f"The file is {what}, which Floatwise does not read. {_FORMATS}")
+    start = data[:4000].decode(marked_encoding(data) or "latin-1", "replace").lstrip()
+    if not start.strip("\x00 \t\r\n"):
+        raise refusal("The file is empty. Export the schedule again.")
+    if len(re.findall("[\x00-\x08\x0e-\x19\ufffd]", start)) > 3 + len(start) / 50:
+        raise refusal(f"The file is not text, nor any kind that Floatwise reads. {_FORMATS}")
+    for kind, beginning in _BEGINNINGS.items():
+        if re.match(beginning, start):
+            return kind
+    promised = _PROMISES.get(suffix)
+    if promised in ("xer", "mpp") or suffix in (".xlsx", ".ods", ".xml"):
+        shown = quoted(start.splitlines()[0])
+        raise refusal(f"The file is named {suffix}, but is not one: it begins {shown}. {_FORMATS}")
+    return promised or "list"
+
+
+def _schedule(
+    data: bytes, kind: str, options: ImportOptions, wanted: Wanted, notes: Notes
+) -> Schedule:
+    if kind == "mpp":
+        return read_plan(data, "mpp", wanted, notes)
+    if kind == "workbook":
+        sheets = read_workbook(data)
+        return (read_dslib if is_dslib(sheets, options) else read_task_list)(sheets, options, notes)
+    if kind == "list":
+        sheet, encoding = read_delimited(data, options, notes)
+        schedule = read_task_list([sheet], options, notes)
+    else:
+        sample = names_in_xer(data) if kind == "xer" else None
+        text, encoding = decode(data, options.encoding, notes, sample=sample)
+        if kind == "xer":
+            schedule = read_plan(checked_xer(text), "xer", wanted, notes)
+        elif kind == "xml":
+            dialect, checked = checked_xml(text)
+            schedule = read_plan(checked, dialect, wanted, notes)
+        else:
+            schedule = read_instance(
+                text, "psplib" if kind == "psplib" else "patterson", options, notes
+            )
+    schedule.facts["encoding"] = encoding
+    return schedule

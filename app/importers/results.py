@@ -1,0 +1,71 @@
+"""What an import gives."""
+
+from typing import Literal
+
+from core.fields import Answer
+from core.project import Project
+from core.report import Caveat, Report
+
+Format = Literal[
+    "xer", "p6xml", "mspdi", "mpp", "csv", "workbook", "dslib", "psplib", "patterson", "json"
+]
+
+
+class ProjectInFile(Answer):
+    name: str
+    """What `source_project` takes."""
+    activities: int
+    total_cost: float
+
+
+class ImportSummary(Answer):
+    """What the file held. A payment milestone that the import adds is not counted."""
+
+    activities: int
+    """Without summary tasks, or the dummy start and end of a research instance."""
+    links: int
+    total_cost: float
+    planned_finish: str | int
+    """The critical-path finish of the imported plan at the file's durations, before any progress:
+    a date, or a period where there is no calendar."""
+    file_finish: str | None = None
+    """The last finish that the file itself shows."""
+    finish_with_progress: str | int | None = None
+    """From the state on, if everything starts early and takes its likely time."""
+    status_date: str | None = None
+    period: str | None = None
+    """What one period of the project is: an hour or a day of working time."""
+    milestones: int = 0
+    summary_tasks: int = 0
+    started: int = 0
+    """The finished ones included."""
+    finished: int = 0
+    total_revenue: float = 0
+    format: Format
+    encoding: str | None = None
+    sheet: str | None = None
+    rows: int | None = None
+    """The task rows of a list, in which an activity may have a row for each link."""
+    columns: dict[str, str] = {}
+    """The heading that was read for each of a list's columns."""
+    source_project: str | None = None
+    projects: list[ProjectInFile] = []
+    """Every project of a Primavera file."""
+
+
+class Assumption(Answer):
+    """A default that stood in for an option."""
+
+    option: str
+    value: str | int | float
+    message: str
+
+
+class Imported(Answer):
+    project: Project
+    state: Report
+    """The file's progress. It can be posted as it is, for a decision or an update."""
+    warnings: list[Caveat]
+    """Whatever was dropped, rounded or assumed, one for each kind."""
+    assumptions: list[Assumption]
+    summary: ImportSummary

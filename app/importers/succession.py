@@ -1,0 +1,208 @@
+"""A newer export of a stored project: what is kept from it, and whether the plan has changed."""
+
+import math
+from datetime import date
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from app.importers.activities import Fields
+from app.importers.conversion import validated
+from app.importers.money import last_activities
+from app.importers.notes import Notes
+from app.importers.options import ImportOptions
+from app.importers.periods import nearest
+from core.calendar import Calendar, Shutdown, Timeline
+from core.limits import MAX_HOLIDAYS
+from core.project import Activity, Project
+from core.report import Report
+
+# These describe one export, not the schedule. The stored project has the name and the deadline.
+_PASSING = {"status_date", "progress", "source_project", "name", "deadline"}
+_PRICE = ("contract_value", "margin")
+# The stored project's fields, and the option that replaces each.
+_TERMS = {
+    "name": "name",
+    "discount": "annual_rate",
+    "deadline": "deadline",
+    "deadline_risk": "deadline_risk",
+    "cost_timing": "cost_timing",
+    "revenue_timing": "payment",
+    "cost_delay": "",
+    "revenue_delay": "payment_delay_days",
+    "overhead_per_period": "overhead_per_day",
+    "late_penalty": "",
+    "retention": "retention",
+}
+_COSTS = ("fixed_cost", "cost_per_period")
+_TIMINGS = ("cost_timing", "revenue_timing", "cost_delay", "revenue_delay")
+
+
+class Remembered(BaseModel):
+    """What an import leaves for the next. It is stored, so fields may be added but not changed."""
+
+    options: dict[str, Any] = {}
+    period: str | None = None
+    source_project: str | None = None
+    assumed_deadline: int | str | None = None
+    """While the project still has this deadline, it follows the plan."""
+    revenue: float = 0
+    """The project's total. Where the stored one differs, it has been edited since."""
+
+
+class Earlier(NamedTuple):
+    project: Project
+    remembered: Remembered
+
+    @property
+    def period(self) -> str | None:
+        calendar = self.project.calendar
+        return calendar.period if calendar else self.remembered.period
+
+    @property
+    def has_edited_revenue(self) -> bool:
+        return not math.isclose(revenue_of(self.project), self.remembered.revenue, abs_tol=0.01)
+
+
+def revenue_of(project: Project) -> float:
+    return math.fsum(activity.revenue for activity in project.activities)
+
+
+def lasting(options: ImportOptions) -> dict[str, Any]:
+    return options.model_dump(mode="json", exclude_unset=True, exclude=_PASSING)
+
+
+def options_after(earlier: Earlier, anew: ImportOptions) -> ImportOptions:
+    kept = {k: v for k, v in earlier.remembered.options.items() if k in ImportOptions.model_fields}
+    if anew.gives(*_PRICE) or earlier.has_edited_revenue:
+        kept = {option: value for option, value in kept.items() if option not in _PRICE}
+    if earlier.period in ("hour", "day"):
+        kept["period"] = earlier.period
+    if calendar := earlier.project.calendar:
+        kept |= {"working_days": list(calendar.working_days), "holidays": _days_off(calendar)}
+    return ImportOptions.model_validate(kept | anew.model_dump(exclude_unset=True))
+
+
+def _days_off(calendar: Calendar) -> list[date]:
+    spans = ((d.start, d.end) if isinstance(d, Shutdown) else (d, d) for d in calendar.holidays)
+    days = {
+        date.fromordinal(day)
+        for first, last in spans
+        for day in range(first.toordinal(), last.toordinal() + 1)
+    }
+    return sorted(days)[:MAX_HOLIDAYS]
+
+
+def with_stored_terms(
+    project: Project, period: str | None, earlier: Earlier, anew: ImportOptions, notes: Notes
+) -> Project:
+    """The new plan under the stored project's money terms, but for those given anew."""
+    stored, fields = earlier.project.model_dump(), project.model_dump(exclude_unset=True)
+    if project.calendar != earlier.project.calendar or period != earlier.period:
+        _restate(stored, earlier, project.calendar, period)
+    fields |= {term: stored[term] for term, option in _TERMS.items() if not anew.gives(option)}
+    old = {activity["id"]: activity for activity in stored["activities"]}
+    new = {activity["id"]: activity for activity in fields["activities"]}
+    if 2 * len(old.keys() & new.keys()) < min(len(old), len(new)):
+        notes.add(
+            "different_schedule",
+            "Most of the file's activity ids are not in the stored project, so this may be another "
+            "schedule. The earlier revision is kept.",
+        )
+    carried = [term for term in _TIMINGS if not anew.gives(_TERMS[term])]
+    if not any(activity.get(cost) for activity in new.values() for cost in _COSTS):
+        carried += _COSTS
+    if not revenue_of(project) and not anew.gives(*_PRICE):
+        carried.append("revenue")
+        _keep_payments(old, new, notes)
+    for name in old.keys() & new.keys():
+        kept = {field: old[name][field] for field in carried}
+        new[name] |= {f: v for f, v in kept.items() if v is not None and f not in new[name]}
+    return validated(fields | {"activities": list(new.values())})
+
+
+def _keep_payments(old: dict[str, Fields], new: dict[str, Fields], notes: Notes) -> None:
+    """Payment milestones that were added to the stored project are in no export."""
+    lost, last = [], last_activities(new)
+    stored_last = set(last_activities(old))
+    for name, activity in old.items():
+        if name in new or not activity["revenue"]:
+            continue
+        links = [
+            k for k in activity["predecessors"] if (k if isinstance(k, str) else k["id"]) in new
+        ]
+        if activity["duration"] != 0:
+            lost.append(name)
+            continue
+        # The payment that ended the stored project ends the new one too.
+        is_final = stored_last == {name} or (activity["predecessors"] and not links)
+        new[name] = {field: value for field, value in activity.items() if value is not None}
+        new[name]["predecessors"] = last if is_final else links
+    notes.add_for(
+        "revenue_dropped",
+        lost,
+        "These activities had revenue in the stored project, and are not in the file.",
+    )
+
+
+def _minutes(period: str | None, calendar: Calendar | None) -> float:
+    shifts = [shift.minutes for shift in calendar.working_hours] if calendar else [(0, 8 * 60)]
+    day = sum(end - start for start, end in shifts)
+    week = day * (len(calendar.working_days) if calendar else 5)
+    return {"hour": 60, "week": week, "month": week * 365.25 / 84}.get(period or "day", day)
+
+
+def _restate(
+    stored: Fields, earlier: Earlier, calendar: Calendar | None, period: str | None
+) -> None:
+    """Put the stored terms into the periods of another calendar, in place."""
+    ratio = _minutes(earlier.period, earlier.project.calendar) / _minutes(period, calendar)
+    timeline = Timeline(earlier.project.calendar)
+
+    def moment(when: int | str) -> int | str:
+        if isinstance(when, str):
+            return when
+        return timeline.date_of(when, closing=True) or nearest(when * ratio)
+
+    discount, penalty, retention = stored["discount"], stored["late_penalty"], stored["retention"]
+    if discount["per_period"]:
+        discount["per_period"] **= 1 / ratio
+    elif discount["periods_per_year"]:
+        discount["periods_per_year"] *= ratio
+    stored["deadline"] = moment(stored["deadline"])
+    stored["overhead_per_period"] /= ratio
+    if penalty:
+        penalty |= {"after": moment(penalty["after"]), "per_period": penalty["per_period"] / ratio}
+    if retention:
+        retention["release_after"] = nearest(retention["release_after"] * ratio)
+    for owner in (stored, *stored["activities"]):
+        for delay in ("cost_delay", "revenue_delay"):
+            owner[delay] = owner[delay] and nearest(owner[delay] * ratio)
+    for activity in stored["activities"]:
+        activity["cost_per_period"] /= ratio
+
+
+def is_same_plan(stored: Project, project: Project, state: Report) -> bool:
+    """Tools rewrite the start and duration of work that has begun, and with that its cost.
+
+    That is progress, which the state carries, and no change of plan.
+    """
+    if any(value != getattr(project, field) for field, value in stored if field != "activities"):
+        return False
+    old = {activity.id: activity for activity in stored.activities}
+    begun = {each.id for each in state.finished} | {each.id for each in state.running}
+    for activity in project.activities:
+        if (before := old.pop(activity.id, None)) is None:
+            return False
+        changed = {field for field, value in before if value != getattr(activity, field)}
+        if "predecessors" in changed and _links(before) == _links(activity):
+            changed.remove("predecessors")
+        if activity.id in begun:
+            changed -= {"not_before", "duration", *(_COSTS if "duration" in changed else ())}
+        if changed:
+            return False
+    return not old
+
+
+def _links(activity: Activity) -> set[tuple[str, str, int]]:
+    return {(link.id, link.type, link.lag) for link in activity.links}
