@@ -5,6 +5,7 @@ import socket
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from ipaddress import ip_address
 
 import uvicorn
 
@@ -17,6 +18,7 @@ from app.services import projects
 from app.services.context import Context, open_context
 from app.settings import Settings
 from app.startup import warm_up_kernels
+from app.web.tickets import Tickets
 from policies.catalog import warm_up
 
 _SECONDS_TO_FINISH_REQUESTS = 10
@@ -32,8 +34,9 @@ def run_server(settings: Settings, host: str, port: int, *, with_worker: bool) -
         warm_up_kernels(warm_up)
         projects.store_examples(context)
         sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
+        application = create_application(context, key)
         config = uvicorn.Config(
-            create_application(context, key),
+            application,
             log_config=None,
             access_log=False,
             timeout_graceful_shutdown=_SECONDS_TO_FINISH_REQUESTS,
@@ -42,7 +45,7 @@ def run_server(settings: Settings, host: str, port: int, *, with_worker: bool) -
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt), supervised_worker() if with_worker else nullcontext():
             listener.listen(config.backlog)
-            print(_welcome(context, listener), flush=True)
+            print(_welcome(context, listener, application.state.tickets), flush=True)
             uvicorn.Server(config).run([listener])
 
 
@@ -62,10 +65,16 @@ def _bound(host: str, port: int) -> Iterator[socket.socket]:
         yield listener
 
 
-def _welcome(context: Context, listener: socket.socket) -> str:
+def _welcome(context: Context, listener: socket.socket, tickets: Tickets) -> str:
     host, port = listener.getsockname()[:2]
+    # Others may read the log of a service that they can reach, as in a container.
+    is_private = sys.stdout.isatty() or ip_address(host).is_loopback
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    page = ""
+    if is_private:
+        link = tickets.link(url, admin_key(context.settings))
+        page = f"\nOpen the web page; this link signs you in once, within an hour:\n\n  {link}\n\n"
     authorised = f'-H "Authorization: Bearer {key_for_shell(context.settings)}"'
     try:
         projects.get(context, PAPER_EXAMPLE)
@@ -80,5 +89,5 @@ def _welcome(context: Context, listener: socket.socket) -> str:
         invitation = f"List the projects:\n\n  curl {url}/v1/projects {authorised}"
     return (
         f"\nFloatwise is ready at {url} and describes itself at {url}/docs\n"
-        f"{invitation}\n\nCtrl-C stops it.\n"
+        f"{page}{invitation}\n\nCtrl-C stops it.\n"
     )

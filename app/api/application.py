@@ -17,6 +17,7 @@ from app.api.routers import all_routers
 from app.services.context import Context
 from app.services.keys import Keyring
 from app.services.metrics import Metrics
+from app.web.site import add_page
 
 _LIGHT_THREADS = 40
 _DESCRIPTION = """
@@ -64,6 +65,7 @@ def create_application(context: Context, admin_key: str) -> FastAPI:
         title="Floatwise",
         version=version("floatwise"),
         description=_DESCRIPTION,
+        docs_url=None,
         redoc_url=None,
         lifespan=_lifespan,
         separate_input_output_schemas=False,
@@ -75,4 +77,5 @@ def create_application(context: Context, admin_key: str) -> FastAPI:
     answer_errors_with_problems(application)
     for router in all_routers():
         application.include_router(router)
+    add_page(application)
     return application

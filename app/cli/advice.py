@@ -1,0 +1,106 @@
+"""The commands that ask about a stored project."""
+
+from typing import Annotated
+
+import typer
+
+from app.cli import states
+from app.cli.failures import ExitCode, fail
+from app.cli.options import DEFAULT_URL, AsJson, Key, Policy, Project, Runs, Seed, Url
+from app.cli.output import Json, print_json, say
+from app.cli.reports import names_in, show_decision, show_forecast
+from app.cli.server import Server, connect, route
+
+State = Annotated[
+    typer.FileBinaryRead | None,
+    typer.Option(help="A JSON file with the whole state, or - for standard input."),
+]
+Time = Annotated[str | None, typer.Option(help="Move on to this period or ISO date.")]
+Started = Annotated[
+    list[str] | None, typer.Option(metavar="ID", help="Started at that time. Can be repeated.")
+]
+Finished = Annotated[
+    list[str] | None, typer.Option(metavar="ID", help="Finished at that time. Can be repeated.")
+]
+
+
+def decide(
+    project: Project,
+    time: Time = None,
+    started: Started = None,
+    finished: Finished = None,
+    state: State = None,
+    record: Annotated[bool, typer.Option("--record", help="Store it as an update.")] = False,
+    note: Annotated[str | None, typer.Option(help="Kept with the update.")] = None,
+    policy: Policy = "auto",
+    as_json: AsJson = False,
+    url: Url = DEFAULT_URL,
+    key: Key = None,
+) -> None:
+    """Say what to start now, and what to hold back.
+
+    Sets out from the latest recorded state, unless --state gives another.
+    """
+    if note is not None and not record:
+        fail("--note goes with --record.", ExitCode.USAGE)
+    with connect(url, key) as server:
+        stored = server.get(route("projects", project))
+        question = _question(server, stored, state, policy, time, started or [], finished or [])
+        if note is not None:
+            question["note"] = note
+        path = route("projects", project, "updates" if record else "decisions")
+        decision = server.post(path, question)
+    if as_json:
+        print_json(decision)
+        return
+    show_decision(decision, names_in(stored))
+    if record:
+        say(f"Recorded as update {decision['number']}.")
+    elif started or finished:
+        say("Nothing was stored. Add --record to keep this progress.")
+
+
+def forecast(
+    project: Project,
+    time: Time = None,
+    state: State = None,
+    runs: Runs = None,
+    seed: Seed = None,
+    policy: Policy = "auto",
+    as_json: AsJson = False,
+    url: Url = DEFAULT_URL,
+    key: Key = None,
+) -> None:
+    """Forecast the NPV and the finish.
+
+    Sets out from the latest recorded state, unless --state gives another.
+    """
+    with connect(url, key) as server:
+        stored = server.get(route("projects", project))
+        question = _question(server, stored, state, policy, time, [], [])
+        settings = {"runs": runs, "seed": seed}
+        question |= {name: value for name, value in settings.items() if value is not None}
+        answer = server.post(route("projects", project, "forecasts"), question)
+    if as_json:
+        print_json(answer)
+    else:
+        show_forecast(answer, names_in(stored))
+
+
+def _question(
+    server: Server,
+    project: Json,
+    file: typer.FileBinaryRead | None,
+    policy: str,
+    time: str | None,
+    started: list[str],
+    finished: list[str],
+) -> Json:
+    if file is not None and (time or started or finished):
+        fail("--state gives the whole state, so it cannot be changed by options.", ExitCode.USAGE)
+    state = states.latest_state(server, project) if file is None else states.state_in(file)
+    if time:
+        state = states.moved(server, project, state, time)
+    if started or finished:
+        state = states.with_progress(server, project, state, started, finished)
+    return state if policy == "auto" else state | {"policy": policy}

@@ -1,0 +1,56 @@
+"""The commands that train and compare policies."""
+
+from typing import Annotated
+
+import typer
+
+from app.cli.following import follow, show_job
+from app.cli.options import DEFAULT_URL, AsJson, Key, NoWait, Project, Runs, Seed, Url
+from app.cli.output import Json
+from app.cli.server import connect, route
+
+
+def train(
+    project: Project,
+    time_limit: Annotated[float | None, typer.Option(help="In seconds; 60 by default.")] = None,
+    steps: Annotated[int | None, typer.Option(help="Stop after this many instead.")] = None,
+    preset: Annotated[str | None, typer.Option(help="default or paper.")] = None,
+    seed: Seed = None,
+    no_wait: NoWait = False,
+    as_json: AsJson = False,
+    url: Url = DEFAULT_URL,
+    key: Key = None,
+) -> None:
+    """Train a DDQN for a project.
+
+    It becomes the active policy unless it tests worse.
+    """
+    settings = {"time_limit": time_limit, "steps": steps, "preset": preset, "seed": seed}
+    _run(url, key, "trainings", {"project_id": project, **settings}, no_wait, as_json)
+
+
+def compare(
+    project: Project,
+    policy: Annotated[
+        list[str] | None,
+        typer.Option(help="A kind or a stored policy's id. Can be repeated; by default several."),
+    ] = None,
+    runs: Runs = None,
+    seed: Seed = None,
+    no_wait: NoWait = False,
+    as_json: AsJson = False,
+    url: Url = DEFAULT_URL,
+    key: Key = None,
+) -> None:
+    """Compare policies on the same simulated runs."""
+    settings = {"policies": policy or None, "runs": runs, "seed": seed}
+    _run(url, key, "comparisons", {"project_id": project, **settings}, no_wait, as_json)
+
+
+def _run(url: str, key: str | None, kind: str, request: Json, no_wait: bool, as_json: bool) -> None:
+    with connect(url, key) as server:
+        job = server.post(route("admin", kind), request)
+        if no_wait:
+            show_job(job, as_json=as_json)
+        else:
+            follow(server, job, as_json=as_json)

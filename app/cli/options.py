@@ -1,0 +1,23 @@
+"""The arguments and options that several commands take."""
+
+from typing import Annotated
+
+import typer
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+
+Project = Annotated[str, typer.Argument(help="The project's id, from `floatwise list`.")]
+Url = Annotated[str, typer.Option(envvar="FLOATWISE_URL", help="The server.")]
+Key = Annotated[
+    str | None,
+    typer.Option(
+        envvar="FLOATWISE_KEY", help="By default, for a server on this machine, its admin key."
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the whole answer as JSON.")]
+Policy = Annotated[
+    str, typer.Option(help="A kind, a stored policy's id, or auto for the active policy.")
+]
+Seed = Annotated[int | None, typer.Option(help="Of the random numbers.")]
+Runs = Annotated[int | None, typer.Option(help="How many runs to simulate.")]
+NoWait = Annotated[bool, typer.Option("--no-wait", help="Only queue the job.")]

@@ -1,0 +1,13 @@
+"""Everything that the page adds to the API."""
+
+from fastapi import FastAPI
+
+from app.web import files, signing_in
+from app.web.tickets import Tickets
+
+
+def add_page(application: FastAPI) -> None:
+    application.state.tickets = Tickets()
+    application.include_router(signing_in.router)
+    application.include_router(files.router)
+    application.mount("/static", files.OwnFiles(directory=files.STATIC))

@@ -1,0 +1,119 @@
+// A forecast's distributions, cash curve and drivers.
+
+import { gain, money, percent, range, when } from "../lib/format.js";
+import { chart, colour, marker, plain, rowAxis } from "./plot.js";
+
+const HEIGHT = 280;
+const CHANCES = { tickformat: ".0%", rangemode: "tozero" };
+const AMOUNTS = { exponentformat: "B", separatethousands: true };
+
+function histogram(bins, middleOf, wordsOf) {
+  return {
+    type: "bar",
+    x: bins.map(middleOf),
+    y: bins.map(({ chance }) => chance),
+    marker: { color: colour("soft") },
+    hovertext: bins.map((bin) => `${wordsOf(bin)}: ${percent(bin.chance)}`),
+    hoverinfo: "text",
+    showlegend: false,
+  };
+}
+
+const heightOf = (bins) => [0, 1.05 * Math.max(...bins.map(({ chance }) => chance))];
+
+export function npvChart({ npv, early_start: early }) {
+  const words = ({ low, high }) => range([low, high]);
+  return chart(`Distribution of the NPV, around ${money(npv.mean)}`, HEIGHT, () => ({
+    traces: [
+      histogram(npv.histogram, ({ low, high }) => (low + high) / 2, words),
+      marker("Mean", npv.mean, heightOf(npv.histogram), "accent"),
+      marker("Mean with early start", early.npv.mean, heightOf(npv.histogram), "hold"),
+    ],
+    layout: { xaxis: { ...AMOUNTS, showgrid: false }, yaxis: CHANCES, bargap: 0.08 },
+  }));
+}
+
+export function finishChart({ finish, deadline, deadline_date: deadlineDate }) {
+  const bins = finish.histogram;
+  const words = (bin) =>
+    [...new Set([when(bin.low, bin.low_date), when(bin.high, bin.high_date)])].join(" to ");
+  // Bins are equal in working time, so the axis counts periods and is only labelled with dates.
+  const dates = (width) => {
+    const marks = [...bins.map((bin) => [bin.low, bin.low_date]), [deadline, deadlineDate]];
+    marks.sort(([one], [other]) => one - other);
+    const room = ((marks.at(-1)[0] - marks[0][0]) * 110) / width;
+    const kept = [];
+    for (const mark of marks) if (!kept.length || mark[0] - kept.at(-1)[0] > room) kept.push(mark);
+    return {
+      tickvals: kept.map(([period]) => period),
+      ticktext: kept.map(([period, iso]) => when(period, iso?.slice(0, 10))),
+    };
+  };
+  const description = `Distribution of the finish, around ${when(finish.p50, finish.p50_date)}`;
+  return chart(description, HEIGHT, (width) => ({
+    traces: [
+      histogram(bins, ({ low, high }) => (low + high) / 2, words),
+      marker("80% finish by", finish.p80, heightOf(bins), "accent"),
+      marker("Deadline", deadline, heightOf(bins), "bad"),
+    ],
+    layout: {
+      xaxis: { showgrid: false, ...(deadlineDate ? dates(width) : { title: { text: "Period" } }) },
+      yaxis: CHANCES,
+      bargap: 0.08,
+    },
+  }));
+}
+
+export function cashChart({ cash_curve: advised, early_start: early, date }) {
+  const curve = (points, key, line, more) => ({
+    x: points.map((point) => point.date ?? point.time),
+    y: points.map((point) => point[key]),
+    mode: "lines",
+    line,
+    hovertext: points.map((point) => `${when(point.time, point.date)}: ${money(point[key])}`),
+    hoverinfo: "text",
+    ...more,
+  });
+  return chart("Cumulative cash over time, as advised and with early start", 320, () => ({
+    traces: [
+      curve(advised, "p10", { width: 0 }, { showlegend: false }),
+      curve(advised, "p90", { width: 0 }, {
+        name: "8 runs in 10",
+        fill: "tonexty",
+        fillcolor: colour("band"),
+      }),
+      curve(early.cash_curve, "mean", { color: colour("hold"), width: 1.5, dash: "dot" }, {
+        name: "Early start",
+      }),
+      curve(advised, "mean", { color: colour("accent"), width: 2.5 }, { name: "As advised" }),
+    ],
+    layout: {
+      xaxis: date ? { type: "date" } : { title: { text: "Period" } },
+      yaxis: { ...AMOUNTS, zerolinecolor: colour("muted") },
+    },
+  }));
+}
+
+export function driversChart(drivers, nameOf, unit) {
+  const words = ({ id, npv_per_period: slope }) =>
+    `${plain(nameOf(id))}<br>${gain(slope)} for each ${unit} longer`;
+  const description = "The activities whose durations move the NPV most";
+  return chart(description, 60 + 34 * drivers.length, (width) => ({
+    traces: [
+      {
+        type: "bar",
+        orientation: "h",
+        y: drivers.map((_, row) => row),
+        x: drivers.map(({ influence }) => Math.abs(influence)),
+        width: 0.56,
+        marker: { color: colour("soft") },
+        hovertext: drivers.map(words),
+        hoverinfo: "text",
+      },
+    ],
+    layout: {
+      xaxis: { title: { text: "Correlation with the NPV" }, rangemode: "tozero" },
+      yaxis: rowAxis(drivers.map(({ id }) => nameOf(id)), width),
+    },
+  }));
+}

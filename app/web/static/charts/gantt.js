@@ -1,0 +1,102 @@
+// Actual progress, the advised dates over the early ones, the status date and the deadline.
+
+import { when } from "../lib/format.js";
+import { DAY, instant } from "../project/clock.js";
+import { chart, colour, marker, plain, rowAxis } from "./plot.js";
+
+const ROW_HEIGHT = 26;
+const KINDS = [
+  ["Finished", "done", ({ status }) => status === "finished"],
+  ["Under way", "good", ({ status }) => status === "running"],
+  ["Advised", "soft", ({ status, critical }) => status === "not_started" && !critical],
+  ["Advised, critical", "accent", ({ status, critical }) => status === "not_started" && critical],
+];
+
+const opening = (period, iso) => (iso ? instant(iso) : period);
+const closing = (period, iso) => opening(period, iso) + (iso?.length === 10 ? DAY : 0);
+
+function span(row, prefix = "") {
+  const [start, finish] = [row[`${prefix}start`], row[`${prefix}finish`]];
+  const from = opening(start, row[`${prefix}start_date`]);
+  return [from, finish > start ? closing(finish, row[`${prefix}finish_date`]) : from];
+}
+
+function hover(row) {
+  const lines = [
+    plain(row.name || row.id),
+    `${when(row.start, row.start_date)} to ${when(row.finish, row.finish_date)}`,
+  ];
+  if (row.status === "not_started") {
+    lines.push(`Early start: ${when(row.early_start, row.early_start_date)}`);
+    lines.push(`Latest start: ${when(row.latest_start, row.latest_start_date)}`);
+  }
+  return lines.join("<br>");
+}
+
+/** `rows` are one page of the schedule's activities. Every page has the same time axis. */
+export function gantt(schedule, rows) {
+  // As text, since Plotly would read milliseconds in the browser's time zone.
+  const at = (x) => (schedule.date ? new Date(x).toISOString().slice(0, 19) : x);
+  const now = opening(schedule.time, schedule.date);
+  const deadline = closing(schedule.deadline, schedule.deadline_date);
+  const first = schedule.activities.reduce((least, row) => Math.min(least, span(row)[0]), now);
+  const last = Math.max(now, deadline, closing(schedule.finish, schedule.finish_date));
+  const padding = (last - first) / 60;
+  const placed = rows.map((row, y) => ({ ...row, y }));
+
+  const bars = (name, some, spanOf, style) => ({
+    type: "bar",
+    orientation: "h",
+    name,
+    y: some.map(({ y }) => y),
+    base: some.map((row) => at(spanOf(row)[0])),
+    x: some.map(spanOf).map(([from, to]) => to - from),
+    hovertext: some.map(hover),
+    hoverinfo: "text",
+    width: 0.56,
+    ...style,
+  });
+  const solid = (tone) => ({ marker: { color: colour(tone), line: { color: colour(tone), width: 1 } } });
+
+  return chart("Gantt chart. The table below has its dates.", 110 + ROW_HEIGHT * rows.length, (width) => {
+    const work = placed.filter(({ start, finish }) => finish > start);
+    const milestones = placed.filter(({ start, finish }) => finish === start);
+    const held = work.filter(({ start, early_start: early }) => start > early);
+    const running = work.filter(({ status }) => status === "running");
+    const height = [-0.6, rows.length - 0.4];
+    const traces = [
+      bars("Early start", held, (row) => span(row, "early_"), {
+        marker: { color: "rgba(0,0,0,0)", line: { color: colour("hold"), width: 1.2 } },
+        width: 0.74,
+      }),
+      bars("Still to do", running, span, { ...solid("good"), opacity: 0.35, showlegend: false }),
+      ...KINDS.map(([name, tone, fits]) => {
+        const soFar = (row) => [span(row)[0], now];
+        return bars(name, work.filter(fits), tone === "good" ? soFar : span, solid(tone));
+      }),
+      {
+        name: "Milestone",
+        mode: "markers",
+        x: milestones.map((row) => at(span(row)[0])),
+        y: milestones.map(({ y }) => y),
+        marker: {
+          symbol: "diamond",
+          size: 11,
+          color: milestones.map(({ status }) => colour(status === "finished" ? "done" : "ink")),
+        },
+        hovertext: milestones.map(hover),
+        hoverinfo: "text",
+      },
+      marker("Status date", at(now), height, "muted"),
+      marker("Deadline", at(deadline), height, "bad"),
+    ];
+    const xaxis = {
+      type: schedule.date ? "date" : "linear",
+      range: [at(first - padding), at(last + padding)],
+      showgrid: true,
+      title: schedule.date ? undefined : { text: "Period" },
+    };
+    const yaxis = rowAxis(rows.map(({ id, name }) => name || id), width);
+    return { traces: traces.filter(({ y }) => y.length), layout: { xaxis, yaxis } };
+  });
+}

@@ -1,0 +1,91 @@
+// The import's options as a form. A blank field is left to the service's default.
+
+import { h } from "../lib/dom.js";
+import { field, select } from "../lib/widgets.js";
+
+const amount = { type: "number", min: 0, step: "any" };
+const percent = { type: "number", step: "any", "data-percent": true };
+const day = { type: "date" };
+const words = (...values) => values.map((value) => [value, value]);
+const yesOrNo = (yes, no) => Object.entries({ true: yes, false: no });
+
+// An option, its label, an input's attributes or a list of choices, and a hint.
+const TERMS = [
+  ["name", "Project name", {}],
+  ["contract_value", "Contract value", amount, "All that the client pays"],
+  ["margin", "Or margin, %", percent, "Profit as a share of that value"],
+  ["payment", "Paid", Object.entries({ handover: "At handover", progress: "As work finishes" })],
+  ["payment_delay_days", "Payment delay, days", { type: "number", min: 0 }],
+  ["retention", "Retention, %", percent, "Held back until the end"],
+  ["annual_rate", "Cost of money, % a year", percent],
+  ["overhead_per_day", "Overhead per working day", amount],
+  ["deadline", "Deadline", day],
+  ["deadline_risk", "Deadline risk, %", percent, "The most that waiting may add"],
+];
+const PLAN = [
+  ["optimistic", "Shortest duration, % of plan", percent, "Where the file gives no range"],
+  ["pessimistic", "Longest duration, % of plan", percent, "Where the file gives no range"],
+  ["cost_timing", "Costs are paid", Object.entries({
+    spread: "Over the work", start: "At its start", finish: "At its finish",
+  })],
+  ["period", "Count time in", Object.entries({ day: "Days", hour: "Hours" })],
+  ["start_date", "Project start", day],
+  ["status_date", "Status date", day],
+  ["working_days", "Working days", {}, "Such as mon,tue,wed,thu,fri"],
+  ["holidays", "Holidays", {}, "Such as 2027-12-24, 2027-12-31"],
+  ["progress", "The file's progress", yesOrNo("Take it over", "Leave it out")],
+  ["keep_start_dates", "The file's later starts", yesOrNo("Keep them", "Follow links only")],
+];
+const READING = [
+  ["source_project", "Project in the file", {}, "Its id or name, where there are several"],
+  ["sheet", "Sheet", {}],
+  ["columns", "Columns", {}, 'Such as {"duration": "Days", "cost": "F"}'],
+  ["duration_unit", "Durations are in", words("hour", "day", "week", "month")],
+  ["date_order", "Dates are written", Object.entries({
+    dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day",
+  })],
+  ["decimal", "Decimal mark", words("point", "comma")],
+  ["encoding", "Text encoding", {}, "Such as cp1251"],
+];
+
+function fields(specifications) {
+  const one = ([name, label, kind, hint]) => {
+    const control = Array.isArray(kind)
+      ? select([["", "Default"], ...kind], "", { name })
+      : h("input", { name, ...kind });
+    return field(label, control, hint);
+  };
+  return h("div.fields", specifications.map(one));
+}
+
+export const importFields = () => [
+  h("h3", "Money terms"),
+  fields(TERMS),
+  h("details", h("summary", "Durations, calendar and progress"), fields(PLAN)),
+  h("details", h("summary", "How the file is read"), fields(READING)),
+];
+
+export function optionsOf(form) {
+  const options = new FormData();
+  for (const { name, value, dataset } of form.elements) {
+    if (name && value) options.set(name, "percent" in dataset ? value / 100 : value);
+  }
+  return options;
+}
+
+export const asPercent = (share) => Number((share * 100).toPrecision(10));
+
+/** Shows in each blank field what was assumed for it. */
+export function showAssumed(form, assumptions) {
+  const assumed = new Map(assumptions.map(({ option, value }) => [option, value]));
+  for (const control of form.elements) {
+    const value = assumed.get(control.name) ?? null;
+    if (control.options) {
+      const choice = [...control.options].find((option) => option.value === String(value));
+      control.options[0].text = choice ? `${choice.text} (default)` : "Default";
+    } else if (control.name) {
+      const isPercent = value !== null && "percent" in control.dataset;
+      control.placeholder = isPercent ? asPercent(value) : (value ?? "");
+    }
+  }
+}

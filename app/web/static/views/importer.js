@@ -1,0 +1,93 @@
+// Drop a file, see what was read, fill in the terms, save.
+
+import { post } from "../lib/api.js";
+import { fill, h } from "../lib/dom.js";
+import { count, date, money, sentence, when, whole } from "../lib/format.js";
+import { card, figures, form, note, waiting, warnings } from "../lib/widgets.js";
+import { importFields, optionsOf, showAssumed } from "./import-fields.js";
+
+const FORMATS =
+  "Primavera P6 (XER, XML), MS Project (MPP, XML), Excel, CSV, PSPLIB or Floatwise JSON";
+
+export function importer(path, invitation, onSaved) {
+  const place = h("div");
+  const reset = () => fill(place, dropZone(invitation, choose));
+  const choose = (file) => {
+    const element = review(path, file, onSaved, () => reset().querySelector("input").focus());
+    fill(place, card(file.name, element));
+    element.querySelector("button[value=check]").focus({ preventScroll: true });
+    element.requestSubmit();
+  };
+  return reset();
+}
+
+function dropZone(invitation, choose) {
+  const take = ([file]) => file && choose(file);
+  const input = h("input.unseen", { type: "file", onchange: () => take(input.files) });
+  const zone = h(
+    "label.drop",
+    {
+      ondragover: () => zone.classList.add("over"),
+      ondragleave: () => zone.classList.remove("over"),
+      ondrop: (event) => take(event.dataTransfer.files),
+    },
+    input,
+    h("strong", invitation, ", or ", h("u", "choose one")),
+    h("span.note", FORMATS),
+  );
+  return zone;
+}
+
+function review(path, file, onSaved, onCancel) {
+  const [found, assumed] = [h("div.stack"), h("div")];
+  const submit = async (submitter) => {
+    const save = submitter?.value === "save";
+    const body = optionsOf(element);
+    body.set("file", file);
+    body.set("save", save);
+    if (!found.firstChild) fill(found, waiting("Reading the file…"));
+    const answer = await post(path, body).catch((error) => {
+      fill(found, note("Nothing has been stored."));
+      throw error;
+    });
+    if (save) return onSaved(answer.saved);
+    fill(found, findings(answer));
+    fill(assumed, assumptions(answer.assumptions));
+    showAssumed(element, answer.assumptions);
+  };
+  // Enter checks the file again: only the button saves.
+  const element = form(
+    submit,
+    [found, importFields(), assumed],
+    [
+      h("button", { value: "check" }, "Check again"),
+      h("button.primary", { value: "save" }, "Save"),
+      h("button.quiet", { type: "button", onclick: onCancel }, "Cancel"),
+    ],
+  );
+  return element;
+}
+
+function findings({ project, summary, warnings: list }) {
+  const names = new Map(project.activities.map(({ id, name }) => [id, name || id]));
+  const finish = summary.planned_finish;
+  const progress = `${whole(summary.finished)} finished`;
+  return [
+    figures(
+      ["Activities", whole(summary.activities), `${count(summary.links, "link")}, ${progress}`],
+      ["Total cost", summary.total_cost ? money(summary.total_cost) : "None given"],
+      [
+        "Planned finish",
+        typeof finish === "string" ? date(finish) : when(finish),
+        summary.file_finish && `The file says ${sentence(String(summary.file_finish))}`,
+      ],
+    ),
+    warnings(list, (id) => names.get(id) ?? id) ?? note("Everything in the file came across."),
+  ];
+}
+
+function assumptions(list) {
+  const items = list.map(({ message }) => h("li", sentence(message)));
+  const title = `${count(list.length, "assumption")} where you left a field blank`;
+  return list.length > 0 && h("details", h("summary", title), h("ul.note", items));
+}

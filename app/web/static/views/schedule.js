@@ -1,0 +1,67 @@
+import { gantt } from "../charts/gantt.js";
+import { download } from "../lib/api.js";
+import { fill, h } from "../lib/dom.js";
+import { when } from "../lib/format.js";
+import { paged, table } from "../lib/lists.js";
+import { button, card, figures, note, select } from "../lib/widgets.js";
+import { STATUSES } from "../project/reporting.js";
+
+const PAGE = 30;
+const FILTERS = {
+  "All activities": () => true,
+  "Not finished": ({ status }) => status !== "finished",
+  "Later than early start": (row) => row.start > row.early_start,
+  Critical: ({ critical }) => critical,
+};
+
+function moment(label, key) {
+  const cell = (row) => (row[key] === null ? "" : when(row[key], row[`${key}_date`]));
+  return [label, cell, "number"];
+}
+
+const COLUMNS = [
+  ["Activity", ({ id, name }) => [name || id, name && [" ", h("span.id", id)]], "name"],
+  ["Status", (row) => STATUSES[row.status] + (row.critical ? ", critical" : "")],
+  moment("Early start", "early_start"),
+  moment("Start", "start"),
+  moment("Latest start", "latest_start"),
+  moment("Finish", "finish"),
+];
+
+export async function scheduleTab(workspace) {
+  const schedule = await workspace.ask("schedule");
+  const rows = schedule.activities.toSorted((one, other) => one.start - other.start);
+  const list = h("div");
+  const draw = (page) => [gantt(schedule, page), table(COLUMNS, page)];
+  const filter = select(Object.keys(FILTERS).map((name) => [name, name]), null, {
+    "aria-label": "Show",
+    onchange: () => {
+      show();
+      filter.focus();
+    },
+  });
+  const options = { size: PAGE, textOf: workspace.textOf, tools: filter };
+  const show = () => fill(list, paged(rows.filter(FILTERS[filter.value]), draw, options));
+  const save = (label, type) =>
+    button(`Download ${label}`, () =>
+      download(`${workspace.path}/schedule.${type}`, `${workspace.project.name}.${type}`),
+    );
+  show();
+  return [
+    figures(
+      ["Status date", when(schedule.time, schedule.date)],
+      ["Finish as advised", when(schedule.finish, schedule.finish_date)],
+      ["Finish with early start", when(schedule.early_finish, schedule.early_finish_date)],
+      ["Deadline", when(schedule.deadline, schedule.deadline_date)],
+    ),
+    card(
+      "Advised schedule",
+      h(
+        "div.row.apart",
+        note("If all remaining work takes its planned time. Dates change as you report progress."),
+        h("div.row", save("Excel", "xlsx"), save("CSV", "csv")),
+      ),
+      list,
+    ),
+  ];
+}

@@ -1,0 +1,173 @@
+// Today's answer: what to start, what to hold back and why, and what is under way.
+
+import { fill, h } from "../lib/dom.js";
+import { count, money, sentence, when } from "../lib/format.js";
+import { paged } from "../lib/lists.js";
+import { session } from "../lib/session.js";
+import { announce, badge, button, card, empty, loaded, note, warnings } from "../lib/widgets.js";
+import { askForProgress, reportStarts, STATUSES } from "../project/reporting.js";
+import { keyFigures } from "./forecast.js";
+import { statusBar } from "./status-bar.js";
+
+const PAGE = 10;
+const NOT_BY_CHOICE = ["lag", "not_before"];
+// Reports often come in quick succession, and only the last needs a forecast.
+const FORECAST_DELAY = 400;
+
+export async function todayTab(workspace) {
+  const place = h("div.stack");
+  const memories = {};
+  const draw = async () => {
+    const [decision, schedule] = await Promise.all(
+      ["decisions", "schedule"].map((route) => workspace.ask(route)),
+    );
+    const refocus = focusKeeper(place);
+    fill(place, new Today(workspace, decision, schedule, memories, changed).parts());
+    refocus();
+  };
+  const changed = (message) => draw().then(() => announce(message), announce);
+  await draw();
+  return place;
+}
+
+/** Returns a function that puts the focus on the control now in the same spot, or near it. */
+function focusKeeper(place) {
+  const controls = (area) => [...area.querySelectorAll("button, input")];
+  const area = place.contains(document.activeElement) && document.activeElement.closest("section");
+  if (!area) return () => {};
+  const position = controls(area).indexOf(document.activeElement);
+  return () => {
+    const sections = [...place.querySelectorAll("section")];
+    const same = controls(sections.find(({ ariaLabel }) => ariaLabel === area.ariaLabel) ?? place);
+    (same[position] ?? same.at(-1) ?? controls(place)[0]).focus({ preventScroll: true });
+  };
+}
+
+class Today {
+  constructor(workspace, decision, schedule, memories, changed) {
+    Object.assign(this, { workspace, decision, schedule, memories, changed });
+    this.now = decision.date ?? decision.time;
+    this.rows = new Map(schedule.activities.map((row) => [row.id, row]));
+    this.mayReport = session.may("writer");
+  }
+
+  parts() {
+    const { workspace, decision } = this;
+    return [
+      this.headline(),
+      this.outlook(),
+      warnings(decision.warnings, workspace.nameOf),
+      h("div.columns", h("div.stack", this.starts(), this.running()), this.holds()),
+      this.mayReport && this.everything(),
+    ];
+  }
+
+  headline() {
+    const { start, summary, review_at: review, review_date: reviewDate } = this.decision;
+    const starts = start.length
+      ? `Start ${count(start.length, "activity", "activities")} now.`
+      : !["complete", "all_started"].includes(summary.code) && "Start nothing now.";
+    const lookAgain =
+      review === null
+        ? summary.code !== "complete" && "Look again when an activity finishes."
+        : `Look again when an activity finishes, or by ${when(review, reviewDate)}.`;
+    const answer = h("p.answer", starts && h("strong", starts, " "), sentence(summary.message));
+    return h(
+      "section.card.headline",
+      { "aria-label": "Today's answer" },
+      h("div", answer, lookAgain && note(lookAgain)),
+      statusBar(this.workspace, this.now, this.changed),
+    );
+  }
+
+  outlook() {
+    const place = loaded("Forecasting…", async () => {
+      await new Promise((resolve) => setTimeout(resolve, FORECAST_DELAY));
+      return place.isConnected && keyFigures(await this.workspace.ask("forecasts"));
+    });
+    place.classList.add("outlook");
+    return place;
+  }
+
+  starts() {
+    const { start, start_reasons: reasons } = this.decision;
+    const item = ({ id, message }) =>
+      this.item(id, null, sentence(message), this.startButton(id, "primary"));
+    const all = () => this.report(start);
+    return card(
+      "Start now",
+      this.list("start", reasons, item, "Nothing is to start now."),
+      this.mayReport && start.length > 1 && h("div.row", button("Report all as started", all)),
+    );
+  }
+
+  holds() {
+    const isForced = ({ code }) => NOT_BY_CHOICE.includes(code);
+    const waits = this.decision.wait.toSorted(
+      (one, other) => isForced(one) - isForced(other) || other.worth - one.worth,
+    );
+    const item = (wait) => {
+      const until = when(wait.until, wait.until_date);
+      const badges = isForced(wait)
+        ? badge(`Not before ${until}`)
+        : [badge(`Until ${until}`, "hold"), wait.worth > 0 && badge(`Worth ${money(wait.worth)}`, "good")];
+      const latest = `Latest start: ${when(wait.latest, wait.latest_date)}.`;
+      const text = `${sentence(wait.message)} ${latest}`;
+      return this.item(wait.id, badges, text, this.startButton(wait.id, "plain"));
+    };
+    return card("Hold back", this.list("hold", waits, item, "Nothing is held back."));
+  }
+
+  running() {
+    const rows = this.schedule.activities.filter(({ status }) => status === "running");
+    rows.sort((one, other) => one.finish - other.finish);
+    const item = (row) => {
+      const text =
+        `Since ${when(row.start, row.start_date)}. ` +
+        `Expected to finish ${when(row.finish, row.finish_date)}.`;
+      return this.item(row.id, null, text, this.editButton(row, "Finished", "finished"));
+    };
+    return card("Under way", this.list("running", rows, item, "Nothing is under way."));
+  }
+
+  everything() {
+    const item = (row) =>
+      this.item(row.id, badge(STATUSES[row.status]), null, this.editButton(row, "Edit", row.status));
+    const { memories } = this;
+    const details = h(
+      "details",
+      { open: memories.isOpen, ontoggle: () => (memories.isOpen = details.open) },
+      h("summary", "Report or correct any activity"),
+      this.list("all", this.schedule.activities, item),
+    );
+    return h("section.card", { "aria-label": "All activities" }, details);
+  }
+
+  list(name, entries, item, nothing) {
+    if (!entries.length) return empty(nothing);
+    const memory = (this.memories[name] ??= {});
+    const draw = (page) => h("ul.items", page.map(item));
+    return paged(entries, draw, { size: PAGE, textOf: this.workspace.textOf, memory });
+  }
+
+  item(id, badges, text, action) {
+    const name = this.workspace.nameOf(id);
+    const title = h("div.title", h("strong", name), name !== id && h("span.id", id), badges);
+    return h("li", h("div", title, text && note(text)), this.mayReport && action);
+  }
+
+  async report(ids) {
+    await this.changed(await reportStarts(this.workspace, ids, this.now));
+  }
+
+  startButton(id, tone) {
+    const label = this.workspace.isMilestone(id) ? "Reached" : "Started";
+    const name = `${label}: ${this.workspace.nameOf(id)}`;
+    return button(label, () => this.report([id]), { tone, "aria-label": name });
+  }
+
+  editButton(row, label, status) {
+    const ask = () => askForProgress(this.workspace, row, this.now, status, this.changed);
+    return button(`${label}…`, ask, { "aria-label": `${label}: ${this.workspace.nameOf(row.id)}` });
+  }
+}
