@@ -10,16 +10,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.arrays import NEVER, UNKNOWN, Flags, Ints
-from core.cash import AT_FINISH
 from core.durations import Discrete, Duration, distribution_of, planned_length
 from core.jit import kernel
 from core.model import Model
 from core.network import NO_NODE, Links, Network
-from core.passes import backward_pass
 from core.reading import read_report
 from core.report import Caveat, Report
+from core.retained import with_leads_moved, with_retained_logic
 from core.state import State, duration_bounds, gate_time, observed_times
-from core.uncertainty import Uncertainty, distribution_at, joint, with_durations
+from core.uncertainty import Uncertainty, joint, with_durations
 
 # An overrun is taken to need up to this share of its time so far again.
 _OVERRUN_SHARE = 0.25
@@ -56,7 +55,7 @@ class Situation:
 def situation_of(model: Model, report: Report) -> Situation:
     """Raises InvalidInputError for a report that cannot be true."""
     reported, assumed = read_report(model, report)
-    uncertainty, first_longest = model.uncertainty, model.uncertainty.longest
+    original, uncertainty = model, model.uncertainty
     found = {
         "assumed_duration": [j for j in assumed if uncertainty.shortest[j] < uncertainty.longest[j]]
     }
@@ -78,11 +77,13 @@ def situation_of(model: Model, report: Report) -> Situation:
         uncertainty = with_durations(uncertainty, remaining, elapsed)
     if uncertainty is not model.uncertainty:
         model = replace(model, uncertainty=uncertainty)
+    if remaining:
+        model = with_leads_moved(original, model, reported, list(remaining))
     state = State(reported.time, reported.start.copy(), reported.finish.copy())
     is_ahead, is_early = _withdraw_early_work(model.network, model.links, model.not_before, state)
     found["out_of_sequence"] = is_early.nonzero()[0].tolist()
     if is_ahead.any():
-        model = _with_retained_logic(model, reported, is_ahead, first_longest)
+        model = with_retained_logic(original, model, reported, is_ahead)
     caveats = [
         Caveat(code=code, message=_ASSUMPTIONS[code], activities=[model.ids[j] for j in numbers])
         for code, numbers in found.items()
@@ -160,51 +161,3 @@ def _withdraw_early_work(
             if network.finish_node[activity] != NO_NODE:
                 times[network.finish_node[activity]] = UNKNOWN
     return is_ahead, is_early
-
-
-def _with_retained_logic(
-    model: Model, reported: State, is_ahead: Flags, first_longest: Ints
-) -> Model:
-    """`first_longest` are the longest durations on which the deadline rule was made."""
-    is_running = is_ahead & (reported.finish == UNKNOWN)
-    elapsed = reported.time - reported.start
-    uncertainty = model.uncertainty
-    if model.has_scenarios:
-        rows, chances, _ = model.scenarios(0, 0, reported)
-        left = np.maximum(rows.T - elapsed, 1) * is_running
-        uncertainty = joint(np.where(is_ahead, left, rows.T), chances)
-    else:
-        work = {
-            j: _work_left(uncertainty, j, int(elapsed[j])) if is_running[j] else 0
-            for j in np.flatnonzero(is_ahead).tolist()
-        }
-        uncertainty = with_durations(uncertainty, work)
-    # Only cash that falls on a finish is still to come.
-    is_due = np.repeat(~is_ahead[:, None], model.cash.fixed.shape[1], axis=1)
-    is_due[is_running, AT_FINISH] = True
-    per_period = model.cash.per_period * is_due
-    fixed = model.cash.fixed * is_due + per_period * (elapsed * is_running)[:, None]
-    release = model.network.release.copy()
-    release[model.network.start_node[is_ahead]] = 0
-    latest = backward_pass(model.network, uncertainty.longest, model.deadline)
-    # What `deadline_risk` allows stays, less whatever the work that is left has grown by.
-    growth = np.maximum(backward_pass(model.network, first_longest, model.deadline) - latest, 0)
-    latest = np.where(is_ahead, np.int32(-NEVER), np.maximum(latest, model.rule.latest - growth))
-    return replace(
-        model,
-        network=model.network._replace(release=release),
-        uncertainty=uncertainty,
-        cash=model.cash._replace(fixed=fixed, per_period=per_period),
-        rule=model.rule._replace(latest=latest),
-    )
-
-
-def _work_left(uncertainty: Uncertainty, activity: int, elapsed: int) -> Duration:
-    values, chances = distribution_at(uncertainty, activity)
-    is_possible = (values > elapsed) & (chances > 0)
-    if not is_possible.any():
-        return 1
-    return Discrete.model_construct(
-        values=tuple((values[is_possible] - elapsed).tolist()),
-        probabilities=tuple(chances[is_possible].tolist()),
-    )

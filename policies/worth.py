@@ -138,11 +138,14 @@ def _weigh(
     planned = forward_pass(network, state, release, durations)
     times = forward_pass(network, state, np.zeros_like(release), durations)
     early_ends = times[nodes - 2].copy()
-    horizon, delay = now, 0.0
+    last_end, delay = now, 0.0
     for run in range(len(chances)):
-        horizon = max(horizon, planned[nodes - 1, run])
+        last_end = max(last_end, planned[nodes - 1, run])
         delay += chances[run] * (planned[nodes - 2, run] - early_ends[run])
-    factors = np.empty(horizon - now + 2)
+    horizon = last_end
+    for activity in range(len(other)):
+        horizon = max(horizon, last_end + other[activity] - now)
+    factors = np.empty(horizon - now + 1)
     for period in range(len(factors)):
         factors[period] = np.exp(-rate * period)
 

@@ -9,6 +9,8 @@ from core.report import Report
 from policies.advice import Advice
 
 MAX_BATCH = 1_000
+# States times activities.
+MAX_BATCH_CELLS = 2_000_000
 PolicyName = Annotated[
     Reference,
     Field(description="A stored policy's id, a kind, or `auto` for the project's active policy."),

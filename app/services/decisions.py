@@ -1,10 +1,10 @@
 """What to start now. Nothing is stored."""
 
-from app.schemas.decisions import Batch, BatchRequest, Decision, DecisionRequest
+from app.schemas.decisions import MAX_BATCH_CELLS, Batch, BatchRequest, Decision, DecisionRequest
 from app.services import policies
 from app.services.context import Context
 from app.services.loader import Loaded
-from core.errors import FloatwiseError
+from core.errors import FloatwiseError, InvalidInputError
 from core.report import Report
 from policies.advice import advise
 
@@ -17,6 +17,12 @@ def decide(context: Context, project_id: str, request: DecisionRequest) -> Decis
 
 def decide_batch(context: Context, project_id: str, request: BatchRequest) -> Batch:
     loaded = policies.load(context, project_id, request.policy)
+    if len(request.states) > (most := MAX_BATCH_CELLS // len(loaded.model.ids)):
+        raise InvalidInputError(
+            f"States times activities is past the limit of {MAX_BATCH_CELLS:,}. "
+            f"Send at most {most:,} states of this project in one batch.",
+            field="states",
+        )
     decisions = []
     with context.heavy.turn():
         for position, report in enumerate(request.states):

@@ -22,8 +22,8 @@ MOST_AT_ONCE = 2_000
 # Replaying is measured in activities weighed, not in seconds, so that a forecast is reproducible.
 # A decision weighs its unfinished activities, and this many more for its fixed cost.
 _FIXED_WORK = 4
-# What weighing an activity costs where that solves scenarios, against looking ahead.
-_SOLVING_WORK = 8
+# What weighing an activity costs, against looking ahead, where that solves whole projects.
+_SCENARIO_PRICE, _DYNAMIC_PRICE = 8, 24
 # Each round of decisions costs this much, however few runs are left.
 _ROUND_WORK = 20
 
@@ -94,8 +94,9 @@ class Replay:
 
     def __init__(self, situation: Situation, policy: Policy, budget: float) -> None:
         self._situation, self._policy, self._budget = situation, policy, budget
-        solves = situation.model.has_scenarios or policy.kind == "dynamic"
-        self._price = _SOLVING_WORK if solves else 1
+        self._price = _DYNAMIC_PRICE if policy.kind == "dynamic" else 1
+        if situation.model.has_scenarios:
+            self._price = _SCENARIO_PRICE
         self.work = 0
 
     def least_work(self) -> int:
@@ -145,7 +146,7 @@ def as_it_happened(
 
 
 def planned_durations(situation: Situation) -> Ints:
-    """One run [activity, 1]. Work that has passed its planned duration takes its expected one."""
+    """One run [activity, 1]. Work that has outlasted its shortest duration takes its expected one."""
     model, state = situation.model, situation.state
     if model.has_scenarios:
         rows, chances, _ = model.scenarios(0, 0, state)
@@ -153,7 +154,8 @@ def planned_durations(situation: Situation) -> Ints:
     else:
         lengths = model.uncertainty.planned.copy()
         low = duration_bounds(model.network, state)[0]
-        for activity in np.flatnonzero((lengths < low) & (state.finish == UNKNOWN)).tolist():
+        is_revealing = low > model.uncertainty.shortest
+        for activity in np.flatnonzero(is_revealing & (state.finish == UNKNOWN)).tolist():
             values, shares = distribution_at(model.uncertainty, activity)
             weights = (values >= low[activity]) * (shares + 1e-300)
             lengths[activity] = math.floor(values @ weights / weights.sum() + 0.5)

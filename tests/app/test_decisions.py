@@ -38,6 +38,13 @@ def test_an_impossible_state_in_a_batch_is_named(client):
     assert "ghost" in answer.json()["detail"]
 
 
+def test_a_batch_is_limited_by_the_size_of_its_project(client, monkeypatch):
+    monkeypatch.setattr("app.services.decisions.MAX_BATCH_CELLS", 8)
+    answer = client.post(f"{EXAMPLE}/decisions/batch", json={"states": [AT_1] * 3})
+    assert (answer.status_code, answer.json()["field"]) == (422, "states")
+    assert "at most 2 states" in answer.json()["detail"]
+
+
 def test_an_unknown_policy_is_refused_with_the_choices(client):
     answer = decide(client, policy="fastest")
     assert (answer.status_code, answer.json()["field"]) == (422, "policy")
