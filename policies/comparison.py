@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -129,9 +129,10 @@ class _Timed:
         return releases
 
 
-def default_runs(model: Model) -> int:
-    """As many as the default policies play in about a minute."""
-    return int(np.clip(20_000_000 // len(model.ids) ** 2.5, 10, 2_000))
+def default_runs(model: Model, kinds: Collection[str]) -> int:
+    """As many as these policies play in about a minute."""
+    effort = 200_000 if "dynamic" in kinds else 4_000_000
+    return int(np.clip(effort // len(model.ids) ** 2, 10, 2_000))
 
 
 def default_kinds(model: Model) -> list[str]:

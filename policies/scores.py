@@ -13,7 +13,7 @@ class _Record(BaseModel):
 
 class Score(_Record):
     policy: str
-    """A kind, or a stored policy's id."""
+    """As it was asked for: a kind, `auto`, or a stored policy's id."""
     kind: str
     npv: float
     """Expected NPV."""
@@ -23,7 +23,7 @@ class Score(_Record):
     gain_interval: Interval
     """From the differences on the same scenarios."""
     gap: float | None
-    """The paper's: percent of the size of `perfect_information` that is missed. Null if that is 0."""
+    """The paper's: the percentage of `perfect_information` that is missed. Null if that is 0."""
     share_of_bound: float | None
     """The gain over that of `upper_bound`; 1 is all of it. Null where nothing can be gained."""
     p10: float
@@ -43,7 +43,7 @@ class Refusal(_Record):
 
 
 class Comparison(_Record):
-    """Policies on the same scenarios, which no training or tuning has seen unless all are played."""
+    """Policies on the same scenarios: all possible ones, or a sample that no training has seen."""
 
     runs: int
     exact: bool

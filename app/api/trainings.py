@@ -7,12 +7,13 @@ from app.api.routing import AppContext, examples, keyed_router
 from app.examples import PAPER_EXAMPLE, REALISTIC_EXAMPLE
 from app.schemas.jobs import Job
 from app.schemas.trainings import TrainingRequest
-from app.services import jobs
+from app.services import trainings
 
 router = keyed_router("Jobs")
 _EXAMPLES = examples(
     one_minute={"project_id": REALISTIC_EXAMPLE, "time_limit": 60},
     reproducible={"project_id": PAPER_EXAMPLE, "steps": 200, "seed": 1},
+    as_in_the_paper={"project_id": PAPER_EXAMPLE, "preset": "paper", "episodes": 500},
 )
 TrainingBody = Annotated[TrainingRequest, Body(openapi_examples=_EXAMPLES)]
 
@@ -24,7 +25,6 @@ def start_training(context: AppContext, training: TrainingBody, response: Respon
     The job's result has the `policy_id`. The new policy becomes active unless a paired test on
     fresh scenarios shows it worse than the active one.
     """
-    settings = training.model_dump(mode="json", exclude={"project_id"}, exclude_none=True)
-    job = jobs.submit(context, "training", training.project_id, settings)
+    job = trainings.submit(context, training)
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return job

@@ -1,5 +1,169 @@
-"""The commands that repeat the paper's experiments."""
+"""The commands that repeat the paper's experiments. They need no service."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-experiment = typer.Typer(help="Repeat the paper's experiments.", no_args_is_help=True)
+from app.cli.failures import plain_failures
+from core.errors import FloatwiseError, InvalidInputError
+from policies.experiments import budgets
+
+if TYPE_CHECKING:
+    from policies.ddqn.settings import TrainingSettings
+
+experiment = typer.Typer(
+    help="Repeat the paper's experiments. Run a command again to resume it.", no_args_is_help=True
+)
+Task = TypeVar("Task")
+_LIMITS = {"steps", "episodes", "time_limit"}
+_RESULTS = Path("results")
+
+
+class Variant(StrEnum):
+    DDQN = "ddqn"
+    DQN = "dqn"
+    NO_TARGET = "no_target"
+
+
+Out = Annotated[Path, typer.Option(help="Each experiment writes into a folder inside this one.")]
+Quick = Annotated[bool, typer.Option("--quick", help="A tiny version, to see that it runs.")]
+Sizes = Annotated[
+    list[int] | None,
+    typer.Option("--activities", min=1, max=200, help="A size instead of the paper's; repeatable."),
+]
+Instances = Annotated[int | None, typer.Option(min=2, max=1000, help="In each row; 10 by default.")]
+Runs = Annotated[
+    int | None, typer.Option(min=2, max=100_000, help="Fresh scenarios to test each policy on.")
+]
+Seed = Annotated[int, typer.Option(min=0, max=2**31, help="That of the first instance.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A training setting: steps=500; repeatable."),
+]
+
+
+def _grid_command(
+    name: str, description: str, sizes: Sequence[int], *, has_scenarios: bool
+) -> None:
+    @experiment.command(name, help=description)
+    def command(
+        out: Out = _RESULTS,
+        quick: Quick = False,
+        activities: Sizes = None,
+        instances: Instances = None,
+        runs: Runs = None,
+        seed: Seed = 0,
+        overrides: Overrides = None,
+    ) -> None:
+        with plain_failures():
+            training = _training(budgets.GRID_TRAINING, quick, overrides)
+            from policies.experiments.grids import grid
+            from policies.experiments.running import run_grid
+
+            counts = budgets.QUICK_COUNTS if quick else budgets.SCENARIO_COUNTS
+            repeats = instances or (budgets.QUICK_REPEATS if quick else budgets.INSTANCES)
+            tasks = grid(
+                sorted(set(activities or (budgets.QUICK_SIZES if quick else sizes))),
+                counts if has_scenarios else [None],
+                range(seed, seed + repeats),
+                runs or (budgets.QUICK_RUNS if quick else budgets.GRID_RUNS),
+                training,
+            )
+            _run(run_grid, tasks, out / (f"{name}-quick" if quick else name))
+
+
+_grid_command(
+    "fixed-scenarios",
+    "Experiment 1: projects with 2, 5 or 10 fixed scenarios.",
+    budgets.SCENARIO_SIZES,
+    has_scenarios=True,
+)
+_grid_command(
+    "perturbations",
+    "Experiment 2: projects with independent durations.",
+    budgets.PERTURBATION_SIZES,
+    has_scenarios=False,
+)
+
+
+@experiment.command()
+def ablation(
+    out: Out = _RESULTS,
+    quick: Quick = False,
+    activities: Sizes = None,
+    variant: Annotated[list[Variant] | None, typer.Option(help="Only this; repeatable.")] = None,
+    seeds: Annotated[int | None, typer.Option(min=1, max=100, help="3 by default.")] = None,
+    unscaled: Annotated[
+        bool, typer.Option("--unscaled", help="The paper's own network and table of settings.")
+    ] = False,
+    runs: Runs = None,
+    seed: Seed = 0,
+    overrides: Overrides = None,
+) -> None:
+    """DDQN, DQN and no target network under the paper's algorithm, with learning curves."""
+    with plain_failures():
+        base = budgets.PAPER_TRAINING if unscaled else budgets.SCALED_TRAINING
+        training = _training(base, quick, overrides)
+        from policies.experiments.ablation import trainings
+        from policies.experiments.running import run_ablation
+
+        tasks = trainings(
+            sorted(set(activities or (budgets.QUICK_SIZES if quick else budgets.ABLATION_SIZES))),
+            [each.value for each in Variant if not variant or each in variant],
+            seeds or (budgets.QUICK_REPEATS if quick else budgets.SEEDS),
+            seed,
+            runs or (budgets.QUICK_RUNS if quick else budgets.ABLATION_RUNS),
+            training,
+        )
+        _run(run_ablation, tasks, out / f"ablation{'-unscaled' * unscaled}{'-quick' * quick}")
+
+
+def _training(
+    base: Mapping[str, object], quick: bool, overrides: list[str] | None
+) -> "TrainingSettings":
+    from pydantic import ValidationError
+
+    from policies.ddqn.settings import TrainingSettings
+
+    given: dict[str, object] = {}
+    for override in overrides or []:
+        name, _, text = override.partition("=")
+        given[name] = text
+        with suppress(ValueError):
+            given[name] = json.loads(text)
+    settings = {**base, **(budgets.QUICK_TRAINING if quick else {})}
+    if given.keys() & _LIMITS:
+        del settings["steps"]
+    try:
+        return TrainingSettings.model_validate(settings | given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InvalidInputError(
+            f"--set {' '.join(map(str, fault['loc'][:1]))}: {fault['msg']}. Give NAME=VALUE, with "
+            f"one of: {', '.join(TrainingSettings.model_fields)}."
+        ) from None
+
+
+def _run(run: Callable[..., Mapping[str, Any]], tasks: Sequence[Task], folder: Path) -> None:
+    from rich.console import Console
+    from rich.progress import track
+
+    from policies.experiments.tables import markdown
+
+    def with_bar(tasks: Sequence[Task]) -> Iterable[Task]:
+        return track(tasks, folder.name, console=Console(stderr=True))
+
+    try:
+        tables = run(tasks, folder, with_bar)
+    except OSError as error:
+        raise FloatwiseError(
+            f"Cannot write to {folder}: {error.strerror}. Give another --out."
+        ) from None
+    for name, table in tables.items():
+        typer.echo(f"{name}\n\n{markdown(table)}")
+    typer.echo(f"Tables and plots are in {folder}.")

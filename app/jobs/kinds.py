@@ -1,6 +1,6 @@
 """The kinds of job that a worker takes."""
 
-from app.jobs import training
+from app.jobs import comparison, training
 from app.jobs.kind import Kind
 
-KINDS: dict[str, Kind] = {"training": training}
+KINDS: dict[str, Kind] = {"training": training, "comparison": comparison}

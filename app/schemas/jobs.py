@@ -6,9 +6,10 @@ from pydantic import Field
 from app.schemas.common import Answer, Paging, Reference
 from app.schemas.trainings import TrainingOutcome
 from policies.ddqn.results import CurvePoint
+from policies.scores import Comparison
 
-JobKind = Literal["training"]
-JobResult = TrainingOutcome
+JobKind = Literal["training", "comparison"]
+JobResult = TrainingOutcome | Comparison
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
 
@@ -34,6 +35,8 @@ class JobSummary(Answer):
     """Set once the job has succeeded."""
     error: str | None
     """Why the job failed."""
+    notice: str | None = None
+    """Why an unfinished job is not moving: no worker is alive."""
     created_at: datetime
 
 

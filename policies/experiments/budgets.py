@@ -7,10 +7,10 @@ INSTANCES, SEEDS = 10, 3
 GRID_RUNS, ABLATION_RUNS = 100, 500
 
 GRID_TRAINING = {"steps": 8, "checkpoints": 2, "validation_runs": 32}
-PAPER_TRAINING = {"preset": "paper", "steps": 3_000, "checkpoints": 10, "validation_runs": 64}
+PAPER_TRAINING = {"preset": "paper", "steps": 2_000, "checkpoints": 10, "validation_runs": 64}
 # A tenth of the cost for a step, and faster learning, so that eighteen trainings fit into minutes.
 SCALED_TRAINING = PAPER_TRAINING | {
-    "steps": 8_000,
+    "steps": 5_000,
     "hidden": [64, 128, 64],
     "batch_size": 64,
     "learning_rate": 1e-3,

@@ -1,0 +1,38 @@
+"""The comparison job."""
+
+from functools import partial
+from typing import Any
+
+import sqlalchemy as sa
+
+from app.jobs.kind import Progress
+from app.schemas.comparisons import ComparisonSettings
+from app.services.context import Context
+from app.store import policies
+from app.store.rows import Row
+from core.errors import UnsupportedError
+from policies.base import Policy
+from policies.comparison import compare
+from policies.scores import Comparison
+
+
+def compute(context: Context, job: Row, progress: Progress) -> dict[str, Any]:
+    settings = ComparisonSettings.model_validate(job["settings"])
+    builders = {
+        name: partial(_load, context, job, policy_id)
+        for name, policy_id in zip(settings.policies, settings.policy_ids, strict=True)
+    }
+    model = context.loader.model(job["revision_id"])
+    return compare(model, builders, settings.runs, settings.seed, progress).model_dump(mode="json")
+
+
+def publish(connection: sa.Connection, job: Row, computed: dict[str, Any]) -> Comparison:
+    return Comparison.model_validate(computed)
+
+
+def _load(context: Context, job: Row, policy_id: str) -> Policy:
+    with context.database.read() as connection:
+        stored = policies.find(connection, policy_id)
+    if stored and stored["revision"] != job["revision"]:
+        raise UnsupportedError("The project was revised as this job was queued. Compare again.")
+    return context.loader.policy(job["revision_id"], policy_id).policy

@@ -1,0 +1,52 @@
+"""Queueing comparisons of policies, and listing their results."""
+
+from app.schemas.common import Page, Paging
+from app.schemas.comparisons import ComparisonRequest, ComparisonSettings, StoredComparison
+from app.schemas.jobs import Job
+from app.services import jobs
+from app.services.context import Context
+from app.services.loader import TRAINED_KIND
+from app.services.paging import page_of
+from app.services.policies import resolve
+from app.store import comparisons, policies, projects
+from core.errors import FloatwiseError, InvalidInputError
+from policies.comparison import MAX_CELLS, default_kinds, default_runs
+
+
+def submit(context: Context, request: ComparisonRequest) -> Job:
+    with context.database.read() as connection:
+        revision_id, _, trained = policies.candidates(connection, request.project_id, TRAINED_KIND)
+    model = context.loader.model(revision_id)
+    names = request.policies or [*default_kinds(model), *[TRAINED_KIND] * (trained is not None)]
+    meant = _meant(context, request.project_id, names)
+    runs = request.runs or default_runs(model, meant.values())
+    if runs > (most := MAX_CELLS // len(model.ids)):
+        raise InvalidInputError(
+            f"With {len(model.ids):,} activities a comparison takes {most:,} runs at most. "
+            "Ask for fewer.",
+            field="runs",
+        )
+    settings = ComparisonSettings(
+        policies=list(meant), policy_ids=list(meant.values()), runs=runs, seed=request.seed
+    )
+    return jobs.submit(context, "comparison", request.project_id, settings.model_dump())
+
+
+def list_all(context: Context, project_id: str, paging: Paging) -> Page[StoredComparison]:
+    with context.database.read() as connection:
+        projects.summary(connection, project_id)
+        rows, total = comparisons.page(connection, project_id, paging.limit, paging.offset)
+    return page_of(StoredComparison, rows, total, paging)
+
+
+def _meant(context: Context, project_id: str, names: list[str]) -> dict[str, str]:
+    """The id of the policy that each name means now."""
+    meant = {}
+    with context.database.read() as connection:
+        for position, name in enumerate(names):
+            try:
+                meant[name] = resolve(connection, project_id, name)[1]
+            except FloatwiseError as error:
+                error.field = error.field and f"policies[{position}]"
+                raise
+    return meant
