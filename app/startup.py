@@ -1,10 +1,16 @@
 """What the API and the worker both do as they start."""
 
+import gc
 import logging
 import signal
 from collections.abc import Callable
 
 log = logging.getLogger(__name__)
+
+
+def collect_garbage_seldom() -> None:
+    """Call it before the heavy imports, a quarter of whose time would go on collections."""
+    gc.set_threshold(50_000)
 
 
 def warm_up_kernels(warm_up: Callable[[], None]) -> None:
@@ -13,3 +19,5 @@ def warm_up_kernels(warm_up: Callable[[], None]) -> None:
     previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
     warm_up()
     signal.signal(signal.SIGINT, previous)
+    # All that is loaded by now stays, and each full collection would stop every thread to scan it.
+    gc.freeze()

@@ -1,10 +1,13 @@
 """What every /v1 route has in common."""
 
 from collections.abc import Callable, Coroutine
-from typing import Annotated, Any
+from inspect import iscoroutinefunction
+from typing import Annotated, Any, get_type_hints
 
 from fastapi import APIRouter, Depends, Path, Query, Request, Response, params
 from fastapi.routing import APIRoute
+from pydantic import TypeAdapter
+from starlette.concurrency import run_in_threadpool
 
 from app.api.auth import authenticate
 from app.api.bodies import bounded, validated
@@ -15,14 +18,20 @@ from app.schemas.common import Paging, Reference
 from app.schemas.keys import Caller
 from app.services.context import Context
 
+Handler = Callable[[Request], Coroutine[Any, Any, Response]]
+_is_reference = TypeAdapter(Reference).validator.isinstance_python
+
 
 class KeyedRoute(APIRoute):
     """Checks the key before it reads the body; a FastAPI dependency would run only afterwards."""
 
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+    def get_route_handler(self) -> Handler:
         handle = super().get_route_handler()
         body = self.body_field.field_info if self.body_field else None
         schema: Any = None if body is None or isinstance(body, params.Form) else body.annotation
+
+        if schema is not None:
+            handle = _shortcut(self.endpoint, schema, handle)
 
         async def guarded(request: Request) -> Response:
             caller = await authenticate(request)
@@ -40,6 +49,27 @@ class KeyedRoute(APIRoute):
                 raise
 
         return guarded
+
+
+def _shortcut(endpoint: Callable[..., Any], schema: type, in_general: Handler) -> Handler:
+    """Calls `def endpoint(context, project_id, body) -> Response` itself, as for a decision.
+
+    FastAPI's general search for arguments takes as long as a small decision does.
+    """
+    hints = get_type_hints(endpoint)
+    is_plain = list(hints.values()) == [Context, str, schema, Response] and "project_id" in hints
+    if not is_plain or iscoroutinefunction(endpoint):
+        return in_general
+
+    async def handle(request: Request) -> Response:
+        project_id = request.path_params["project_id"]
+        if not _is_reference(project_id):
+            return await in_general(request)
+        context, body = request.app.state.context, await request.json()
+        response: Response = await run_in_threadpool(endpoint, context, project_id, body)
+        return response
+
+    return handle
 
 
 def keyed_router(tag: str, prefix: str = "/v1") -> APIRouter:

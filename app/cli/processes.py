@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from app.cli.failures import plain_failures
+from app.startup import collect_garbage_seldom
 
 
 def serve(
@@ -15,6 +16,7 @@ def serve(
     ] = False,
 ) -> None:
     """Run the API, with one worker beside it."""
+    collect_garbage_seldom()
     from app.logs import configure_logging
     from app.server import run_server
     from app.settings import read_settings
@@ -27,6 +29,7 @@ def serve(
 
 def worker(follow_parent: Annotated[bool, typer.Option(hidden=True)] = False) -> None:
     """Run a worker, which takes one job at a time."""
+    collect_garbage_seldom()
     from app.jobs.kinds import KINDS
     from app.jobs.worker import run_worker
     from app.logs import configure_logging

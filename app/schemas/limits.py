@@ -24,6 +24,10 @@ class Limits(Answer):
     scenario_cells: int
     """Scenarios times activities."""
     batch_states: int
+    batch_cells: int
+    """States times activities."""
+    forecast_runs: int
+    comparison_runs: int
     job_seconds: int
     queued_jobs: int
     heavy_requests: int

@@ -1,7 +1,9 @@
-from app.schemas.decisions import MAX_BATCH
+from app.schemas import comparisons
+from app.schemas.decisions import MAX_BATCH, MAX_BATCH_CELLS
 from app.schemas.limits import MAX_NESTING, MAX_VALUES, Limits
 from app.services.context import Context
 from core import limits
+from policies.forecast import forecast
 
 
 def in_force(context: Context) -> Limits:
@@ -17,6 +19,9 @@ def in_force(context: Context) -> Limits:
         scenarios=limits.MAX_SCENARIOS,
         scenario_cells=limits.MAX_SCENARIO_CELLS,
         batch_states=MAX_BATCH,
+        batch_cells=MAX_BATCH_CELLS,
+        forecast_runs=forecast.MAX_RUNS,
+        comparison_runs=comparisons.MAX_RUNS,
         job_seconds=context.settings.max_job_seconds,
         queued_jobs=context.settings.max_queued_jobs,
         heavy_requests=context.heavy.capacity,

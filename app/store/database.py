@@ -1,5 +1,6 @@
 """Connections to SQLite or PostgreSQL."""
 
+import time
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -8,6 +9,7 @@ from sqlalchemy import event, exc
 
 UNREACHABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 _BUSY_SECONDS = 30
+_TRUSTED_SECONDS = 0.5
 
 
 class Database:
@@ -17,10 +19,12 @@ class Database:
         self.url, self._connections = url, connections
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self._reader = self._engine(isolation_level="AUTOCOMMIT", pool_reset_on_return=None)
-        self._writer = self._engine()
+        self._writer = self._engine(pool_pre_ping=not self.is_sqlite)
         if self.is_sqlite:
             event.listen(self._writer, "connect", _configure_sqlite)
             event.listen(self._writer, "begin", _take_write_lock)
+        else:
+            event.listen(self._reader, "checkout", self._ping_if_idle)
 
     @property
     def url_with_password(self) -> str:
@@ -38,6 +42,16 @@ class Database:
         self._reader.dispose()
         self._writer.dispose()
 
+    def _ping_if_idle(self, connection: Any, record: Any, _proxy: object) -> None:
+        """Like `pool_pre_ping`, but spares a busy connection the second round trip."""
+        now, dialect = time.monotonic(), self._reader.dialect
+        last_used, record.info["used"] = record.info.get("used", now), now
+        if now - last_used > _TRUSTED_SECONDS:
+            try:
+                dialect.do_ping(connection)
+            except dialect.loaded_dbapi.Error as error:
+                raise exc.DisconnectionError from error
+
     def _engine(self, **options: Any) -> sa.Engine:
         return sa.create_engine(
             self.url,
@@ -46,7 +60,7 @@ class Database:
             pool_size=self._connections,
             max_overflow=0,
             pool_timeout=_BUSY_SECONDS,
-            pool_pre_ping=not self.is_sqlite,
+            pool_use_lifo=True,
             hide_parameters=True,
             **options,
         )

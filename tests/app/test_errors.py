@@ -85,7 +85,10 @@ def test_broken_bodies_are_refused_on_every_route(client):
         ("POST", "/v1/projects/example-1/decisions/batch"),
         ("PUT", "/v1/projects/example-1/active-policy"),
         ("POST", "/v1/admin/trainings"),
+        ("POST", "/v1/admin/comparisons"),
         ("POST", "/v1/admin/keys"),
+        ("POST", "/v1/projects/example-1/updates"),
+        ("POST", "/v1/projects/example-1/forecasts"),
     ]
     for method, path in routes:
         for body in bodies:
@@ -103,6 +106,8 @@ def test_broken_paths_and_queries_name_their_parameter(client):
         "/v1/jobs?project_id=%00": "project_id",
     }.items():
         assert problem(client.get(path), 422)["field"] == field
+    decision = client.post("/v1/projects/a%00b/decisions", json={"time": 0})
+    assert problem(decision, 422)["field"] == "project_id"
     assert problem(client.get("/v1/projects/%ED%A0%80"), 404)
 
 

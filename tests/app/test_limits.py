@@ -51,8 +51,12 @@ def test_one_past_each_stated_limit_is_refused_by_name(client):
     cases = {name: ("/v1/projects", json.dumps(body)) for name, body in projects.items()}
     batch = {"states": [{"time": 0}] * past["batch_states"]}
     training = {"project_id": "example-1", "time_limit": past["job_seconds"]}
+    forecast = {"time": 0, "runs": past["forecast_runs"]}
+    comparison = {"project_id": "example-1", "runs": past["comparison_runs"]}
     cases |= {
         "batch_states": (f"{EXAMPLE}/decisions/batch", json.dumps(batch)),
+        "forecast_runs": (f"{EXAMPLE}/forecasts", json.dumps(forecast)),
+        "comparison_runs": ("/v1/admin/comparisons", json.dumps(comparison)),
         "job_seconds": ("/v1/admin/trainings", json.dumps(training)),
         "json_values": ("/v1/projects", "[" + "0," * past["json_values"] + "0]"),
         "json_nesting": ("/v1/projects", "[" * (past["json_nesting"] + 1)),
