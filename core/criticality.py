@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.arcs import arc_terms
 from core.arrays import UNKNOWN, Floats, Ints
-from core.jit import kernel
+from core.jit import kernel, wide
 from core.model import Model
-from core.network import AFTER, LEAD, NO_NODE, Network
+from core.network import NO_NODE, Network
 from core.passes import forward_pass
 from core.state import State
 
@@ -51,7 +52,7 @@ def _criticality(
     is_critical = np.zeros((nodes, runs), np.uint8)
     is_critical[nodes - 2] = 1
     for arc in range(network.first_in[nodes - 1] - 1, -1, -1):
-        tail, head, kind = network.tail[arc], network.head[arc], network.kind[arc]
+        tail, head = network.tail[arc], network.head[arc]
         follower = network.activity[head]
         seen = state.start if network.start_node[follower] == head else state.finish
         if head < nodes - 2 and seen[follower] != UNKNOWN:
@@ -61,9 +62,7 @@ def _criticality(
             is_critical[head],
             durations[network.activity[tail]],
         )
-        leaves, arrives, lag = times[tail], times[head], network.lag[arc]
-        offset = np.int32(0 if kind == LEAD else lag)
-        most = np.int32(lag if kind == LEAD else 1 << 30 if kind == AFTER else 0)
+        leaves, arrives, (most, offset) = times[tail], times[head], arc_terms(network, wide(arc))
         for run in range(runs):
             reach = np.int32(leaves[run] + min(lengths[run], most) + offset)
             row[run] |= after[run] & np.uint8(reach == arrives[run])

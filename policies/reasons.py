@@ -95,6 +95,14 @@ class Reasons:
     def gain(self) -> float:
         return self._beyond_rounding(self.worth.gain)
 
+    @property
+    def plans_ahead(self) -> bool:
+        """Whether the policy's dates are a plan that it has weighed up to the project's end."""
+        is_known = len(self.worth.chances) == 1
+        if isinstance(self.policy, Lookahead):
+            return is_known or not self.situation.model.has_scenarios
+        return is_known and self.policy.kind in ("exact", "dynamic")
+
     def _beyond_rounding(self, amount: float) -> float:
         return amount if abs(amount) > self.negligible else 0.0
 
@@ -167,15 +175,8 @@ class Reasons:
         return "nothing_held", "Hold nothing back now."
 
     def _no_wait_pays(self) -> bool:
-        """Other policies' dates say nothing about the waits that they would choose later."""
         model, state = self.situation.model, self.situation.state
-        if model.cash.rate <= NO_RATE:
-            return True
-        if len(self.worth.chances) == 1 and self.policy.kind == "exact":
-            return True
-        if isinstance(self.policy, Lookahead) and (
-            not model.has_scenarios or len(self.worth.chances) == 1
-        ):
+        if model.cash.rate <= NO_RATE or self.plans_ahead:
             return True
         is_open = state.finish[model.network.activity] == UNKNOWN
         return not model.has_scenarios and not (model.weights[is_open] < 0).any()

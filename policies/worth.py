@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from core.arcs import arc_terms
 from core.arrays import UNKNOWN, Floats, Ints
 from core.cash import Cash, node_weights
-from core.jit import kernel, wide
+from core.jit import inner, kernel, wide
 from core.model import Model
-from core.network import AFTER, LEAD, NO_NODE, Network
+from core.network import NO_NODE, Network
 from core.passes import forward_pass
 from core.sampling import quantiles, stratified_ranks, stream
 from core.state import State, duration_bounds, observed_times
@@ -108,18 +109,34 @@ def _value(times: Ints, now: int, factors: Floats, cash: Floats, chances: Floats
     return float((total + other) * cash[0] * chances[0])
 
 
-@kernel
-def _retime(network: Network, times: Ints, durations: Ints, node: int, earliest: int) -> None:
-    row = times[node]
-    row[:] = earliest
-    for arc in range(network.first_in[node], network.first_in[node + 1]):
-        before, lag, kind = times[network.tail[arc]], network.lag[arc], network.kind[arc]
-        lengths = durations[network.activity[network.tail[arc]]]
-        # Every kind of arc is its duration held between two bounds, plus an offset.
-        offset = np.int32(0 if kind == LEAD else lag)
-        most = np.int32(lag if kind == LEAD else 1 << 30 if kind == AFTER else 0)
-        for run in range(len(row)):
-            row[run] = max(row[run], np.int32(before[run] + min(lengths[run], most) + offset))
+@inner
+def _push(network: Network, times: Ints, durations: Ints, arc: int) -> None:
+    """Make an arc's head as late as its tail demands."""
+    tail, head = np.uint32(network.tail[arc]), np.uint32(network.head[arc])
+    work, (most, offset) = np.uint32(network.activity[tail]), arc_terms(network, arc)
+    for run in range(times.shape[1]):
+        reach = np.int32(times[tail, run] + min(durations[work, run], most) + offset)
+        times[head, run] = max(times[head, run], reach)
+
+
+@inner
+def _differs(times: Ints, planned: Ints, node: int) -> bool:
+    row, bits = np.uint32(node), np.int32(0)
+    for run in range(times.shape[1]):
+        bits |= times[row, run] ^ planned[row, run]
+    return bool(bits != 0)
+
+
+@inner
+def _binds(network: Network, times: Ints, durations: Ints, arc: int) -> bool:
+    tail, head = np.uint32(network.tail[arc]), np.uint32(network.head[arc])
+    work, (most, offset) = np.uint32(network.activity[tail]), arc_terms(network, arc)
+    binds = False
+    for run in range(times.shape[1]):
+        binds |= times[head, run] == np.int32(
+            times[tail, run] + min(durations[work, run], most) + offset
+        )
+    return binds
 
 
 @kernel
@@ -165,29 +182,37 @@ def _weigh(
         if other[tried] == UNKNOWN:
             continue
         first, count, most = network.start_node[tried], 0, 0.0
-        is_stale[first] = True
+        is_stale[first], is_delay = True, other[tried] > release[tried]
         for node in range(first, nodes):
             if not is_stale[node]:
                 continue
             is_stale[node], activity = False, network.activity[node]
             if observed[node] != UNKNOWN:
                 continue
-            earliest = max(network.release[node], now if node < nodes - 2 else 0)
-            if network.start_node[activity] == node:
-                earliest = max(earliest, other[tried] if node == first else release[activity])
-            _retime(network, times, durations, wide(node), wide(earliest))
-            row, kept, differences = times[node], planned[node], np.int32(0)
-            for run in range(len(row)):
-                differences |= row[run] ^ kept[run]
-            if differences == 0:
+            # A delay has been pushed here already; an advance needs all of the node's arcs.
+            if node == first or not is_delay:
+                earliest = max(network.release[node], now if node < nodes - 2 else 0)
+                if network.start_node[activity] == node:
+                    earliest = max(earliest, other[tried] if node == first else release[activity])
+                times[node][:] = earliest
+                for arc in range(network.first_in[node], network.first_in[node + 1]):
+                    _push(network, times, durations, wide(arc))
+                    # Among many predecessors, a few others soon hold it where it was.
+                    if arc % 16 == 15 and not (is_delay or _differs(times, planned, wide(node))):
+                        break
+            if not _differs(times, planned, wide(node)):
                 continue
             moved[count], count = node, count + 1
-            lost = values[node] - _value(row, now, factors, cash[node], chances)
+            lost = values[node] - _value(times[node], now, factors, cash[node], chances)
             loss[tried] += lost
             if lost > most:
                 most, loser[tried] = lost, node
             for place in range(network.first_out[node], network.first_out[node + 1]):
-                is_stale[network.head[network.out_arc[place]]] = True
+                arc = wide(network.out_arc[place])
+                head = network.head[arc]
+                if is_delay and observed[head] == UNKNOWN:
+                    _push(network, times, durations, arc)
+                is_stale[head] |= is_delay or _binds(network, planned, durations, arc)
         for place in range(count):
             row, kept = times[moved[place]], planned[moved[place]]
             for run in range(len(row)):

@@ -38,6 +38,12 @@ _LEAST_RUNS, _LEAST_RUNS_ON_REQUEST = 500, 20
 _PILOT_RUNS = 10
 # Deciding anew changes nothing for these.
 _FIXED_DATES = ("early_start", "rigid")
+_LATER_WAITS = Caveat(
+    code="later_waits_left_out",
+    message="This policy chooses its later waits as the project unfolds, and was not replayed. The "
+    "forecast keeps to its present dates, so it may understate the policy. Ask for the method "
+    "'replay', or start a comparison.",
+)
 
 
 class ForecastSettings(Schema):
@@ -66,7 +72,8 @@ def forecast(
         )
     situation = situation_of(model, report)
     choice = choose(situation, policy)
-    warnings = cautions(model, reasons_for(situation, policy, choice))
+    reasons = reasons_for(situation, policy, choice)
+    warnings = cautions(model, reasons)
     runs = runs_of(situation, stream("forecast", settings.seed), settings.runs or DEFAULT_RUNS)
     if settings.method != "release_dates" and policy.kind not in _FIXED_DATES:
         with suppress(OverBudgetError):
@@ -78,6 +85,8 @@ def forecast(
                 "for the method 'auto', or start a comparison, which replays in the background.",
                 field="method",
             )
+    if not (reasons.plans_ahead or policy.kind in _FIXED_DATES):
+        warnings.append(_LATER_WAITS)
 
     def follow(durations: Ints) -> Outcomes:
         return follow_plan(situation.model, choice.release, durations, situation.state)

@@ -146,7 +146,7 @@ def as_it_happened(
 
 
 def planned_durations(situation: Situation) -> Ints:
-    """One run [activity, 1]. Work that has outlasted its shortest duration takes its expected one."""
+    """One run [activity, 1]. Work past its shortest duration takes the one now expected."""
     model, state = situation.model, situation.state
     if model.has_scenarios:
         rows, chances, _ = model.scenarios(0, 0, state)

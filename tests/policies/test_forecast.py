@@ -63,6 +63,9 @@ def test_a_forecast_from_progress_includes_the_cash_already_spent():
 def test_release_dates_leave_out_what_deciding_anew_adds():
     seen = foresee(compiled(EXAMPLE_1), method="release_dates")
     assert (seen.method, seen.npv.mean) == ("release_dates", pytest.approx(44.18, abs=0.01))
+    assert seen.warnings == []
+    stepwise = foresee(compiled(EXAMPLE_1), kind="dynamic", method="release_dates")
+    assert [warning.code for warning in stepwise.warnings] == ["later_waits_left_out"]
 
 
 def test_a_replayed_forecast_is_the_simulators_result_on_its_runs():

@@ -115,8 +115,8 @@ def test_a_policys_own_caveats_are_passed_on():
 
 @pytest.mark.parametrize("seed", range(15))
 def test_worth_is_the_difference_of_two_full_simulations(seed):
-    model = compiled(random_project(seed, 9, scenarios=5, all_links=True, terms=True))
-    release, other = np.random.default_rng(seed).integers(0, 12, (2, 9), np.int32)
+    model = compiled(random_project(seed, 20, scenarios=5, all_links=True, terms=True))
+    release, other = np.random.default_rng(seed).integers(0, 20, (2, 20), np.int32)
     other[0] = UNKNOWN
     durations, chances, _ = model.scenarios(0, 0)
 
@@ -124,6 +124,6 @@ def test_worth_is_the_difference_of_two_full_simulations(seed):
         return follow_plan(model, dates, durations).npv @ chances
 
     worth = weigh(model, model.initial_state(), release, other, None)
-    changed = [np.where(np.arange(9) == j, other, release) for j in range(1, 9)]
+    changed = [np.where(np.arange(20) == j, other, release) for j in range(1, 20)]
     assert worth.loss == pytest.approx([0, *(value(release) - value(d) for d in changed)], abs=1e-8)
     assert worth.gain == pytest.approx(value(release) - value(0 * release))
