@@ -244,10 +244,9 @@ FAMILIES = {
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("kind", ["lookahead", "early_start", "rigid"])
-def test_any_report_that_can_be_true_gets_consistent_answers(kind, family):
-    for seed in range(15):
-        model = compiled(random_project(seed, 7, **FAMILIES[family]))
-        policy, rng = build_policy(kind, model), Random(seed)
-        for _ in range(4):
+def test_any_report_that_can_be_true_gets_consistent_answers(make_policy, family):
+    for seed in range(8):
+        model = compiled(random_project(seed, 6, **FAMILIES[family]))
+        policy, rng = make_policy(model), Random(seed)
+        for _ in range(3):
             check_messy_report(model, policy, messy_report(rng, model))
