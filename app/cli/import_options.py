@@ -4,6 +4,7 @@ They are passed on as text for `ImportOptions` to check, which is too slow to lo
 """
 
 import inspect
+import re
 from collections.abc import Callable
 from typing import Annotated
 
@@ -39,6 +40,19 @@ OPTIONS = {
     "decimal": ("point|comma", "Where numbers leave it open."),
     "encoding": ("NAME", "Of a text file, such as cp1251."),
 }
+
+
+def as_flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def with_flags(message: str) -> str:
+    """The service's message, with the options that it names as they are typed here."""
+
+    def typed(found: re.Match[str]) -> str:
+        return f"`{as_flag(found[1])}" if found[1] in OPTIONS else found[0]
+
+    return re.sub(r"`(\w+)(?=[`=])", typed, message)
 
 
 def with_import_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -13,7 +13,7 @@ from app.cli.server import connect, route
 def train(
     project: Project,
     time_limit: Annotated[float | None, typer.Option(help="In seconds; 60 by default.")] = None,
-    steps: Annotated[int | None, typer.Option(help="Stop after this many instead.")] = None,
+    steps: Annotated[int | None, typer.Option(help="Or so many gradient steps.")] = None,
     preset: Annotated[str | None, typer.Option(help="default or paper.")] = None,
     seed: Seed = None,
     no_wait: NoWait = False,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from app.cli.import_options import as_flag, with_flags
 from app.cli.output import Json, print_table, say
 from app.cli.text import money, percent, span, when
 
@@ -35,12 +36,13 @@ def show_import(imported: Json) -> None:
         f"{summary['links']:,} links, total cost {money(summary['total_cost'])}, "
         f"planned finish {when(finish, finish if isinstance(finish, str) else None)}"
     )
-    show_warnings(imported["warnings"], names_in(project))
+    warnings = [one | {"message": with_flags(one["message"])} for one in imported["warnings"]]
+    show_warnings(warnings, names_in(project))
     print_table(
         "Assumed, unless you give the option",
-        ("Option", "Assumption"),
+        ("Option", "Value", "Meaning"),
         (
-            ("--" + assumed["option"].replace("_", "-"), assumed["message"])
+            (as_flag(assumed["option"]), assumed["value"], assumed["message"])
             for assumed in imported["assumptions"]
         ),
     )

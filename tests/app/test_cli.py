@@ -14,7 +14,8 @@ def modules_loaded_by(module):
 
 
 def test_help_loads_nothing_heavy():
-    assert not modules_loaded_by("app.cli") & {"fastapi", "numpy", "pydantic", "sqlalchemy"}
+    heavy = {"fastapi", "httpx", "numpy", "pydantic", "rich", "sqlalchemy"}
+    assert not modules_loaded_by("app.cli") & heavy
 
 
 def test_the_api_process_does_not_load_torch():

@@ -1,6 +1,6 @@
 // A forecast's distributions, cash curve and drivers.
 
-import { gain, money, percent, range, when } from "../lib/format.js";
+import { day, gain, money, percent, range, when } from "../lib/format.js";
 import { chart, colour, marker, plain, rowAxis } from "./plot.js";
 
 const HEIGHT = 280;
@@ -46,7 +46,7 @@ export function finishChart({ finish, deadline, deadline_date: deadlineDate }) {
     for (const mark of marks) if (!kept.length || mark[0] - kept.at(-1)[0] > room) kept.push(mark);
     return {
       tickvals: kept.map(([period]) => period),
-      ticktext: kept.map(([period, iso]) => when(period, iso?.slice(0, 10))),
+      ticktext: kept.map(([period, iso]) => day(period, iso)),
     };
   };
   const description = `Distribution of the finish, around ${when(finish.p50, finish.p50_date)}`;
@@ -78,7 +78,7 @@ export function cashChart({ cash_curve: advised, early_start: early, date }) {
     traces: [
       curve(advised, "p10", { width: 0 }, { showlegend: false }),
       curve(advised, "p90", { width: 0 }, {
-        name: "8 runs in 10",
+        name: "80% of runs",
         fill: "tonexty",
         fillcolor: colour("band"),
       }),

@@ -33,15 +33,20 @@ function hover(row) {
   return lines.join("<br>");
 }
 
-/** `rows` are one page of the schedule's activities. Every page has the same time axis. */
-export function gantt(schedule, rows) {
+/** `rows` are one page of the schedule's activities. Unless zoomed, pages share one time axis. */
+export function gantt(schedule, rows, isZoomed) {
   // As text, since Plotly would read milliseconds in the browser's time zone.
   const at = (x) => (schedule.date ? new Date(x).toISOString().slice(0, 19) : x);
   const now = opening(schedule.time, schedule.date);
   const deadline = closing(schedule.deadline, schedule.deadline_date);
-  const first = schedule.activities.reduce((least, row) => Math.min(least, span(row)[0]), now);
-  const last = Math.max(now, deadline, closing(schedule.finish, schedule.finish_date));
-  const padding = (last - first) / 60;
+  const extent = () => {
+    const shown = isZoomed() ? rows : schedule.activities;
+    const times = shown.flatMap((row) => [...span(row), ...span(row, "early_")]);
+    if (!isZoomed()) times.push(now, deadline);
+    times.sort((one, other) => one - other);
+    const padding = (times.at(-1) - times[0]) / 60 || (schedule.date ? DAY : 1);
+    return [at(times[0] - padding), at(times.at(-1) + padding)];
+  };
   const placed = rows.map((row, y) => ({ ...row, y }));
 
   const bars = (name, some, spanOf, style) => ({
@@ -50,15 +55,19 @@ export function gantt(schedule, rows) {
     name,
     y: some.map(({ y }) => y),
     base: some.map((row) => at(spanOf(row)[0])),
-    x: some.map(spanOf).map(([from, to]) => to - from),
+    x: some.map((row) => spanOf(row)).map(([from, to]) => to - from),
     hovertext: some.map(hover),
     hoverinfo: "text",
     width: 0.56,
     ...style,
   });
-  const solid = (tone) => ({ marker: { color: colour(tone), line: { color: colour(tone), width: 1 } } });
+  // The outline keeps the shortest bar visible.
+  const solid = (tone) => ({
+    marker: { color: colour(tone), line: { color: colour(tone), width: 1 } },
+  });
 
-  return chart("Gantt chart. The table below has its dates.", 110 + ROW_HEIGHT * rows.length, (width) => {
+  const description = "Gantt chart. The table below has its dates.";
+  return chart(description, 130 + ROW_HEIGHT * rows.length, (width) => {
     const work = placed.filter(({ start, finish }) => finish > start);
     const milestones = placed.filter(({ start, finish }) => finish === start);
     const held = work.filter(({ start, early_start: early }) => start > early);
@@ -92,7 +101,7 @@ export function gantt(schedule, rows) {
     ];
     const xaxis = {
       type: schedule.date ? "date" : "linear",
-      range: [at(first - padding), at(last + padding)],
+      range: extent(),
       showgrid: true,
       title: schedule.date ? undefined : { text: "Period" },
     };

@@ -26,7 +26,7 @@ export const plain = (text) =>
 
 /** A name cut to the room that a chart of this width has beside its bars. */
 export function label(name, width) {
-  const [letters, room] = [[...name], Math.min(40, Math.floor(width / 22))];
+  const [letters, room] = [[...name], Math.min(40, Math.floor(width / 19))];
   return plain(letters.length > room ? `${letters.slice(0, room - 1).join("")}…` : name);
 }
 
@@ -49,12 +49,17 @@ export const rowAxis = (names, width) => ({
   range: [names.length - 0.4, -0.6],
   showgrid: false,
   zeroline: false,
-  ticklabelstandoff: 8,
 });
 
 function styled({ xaxis, yaxis, ...layout }, width, height) {
   const [ink, line] = [colour("muted"), colour("line")];
-  const axis = { gridcolor: line, zerolinecolor: line, fixedrange: true, automargin: true };
+  const axis = {
+    gridcolor: line,
+    zerolinecolor: line,
+    fixedrange: true,
+    automargin: true,
+    ticklabelstandoff: 6,
+  };
   return {
     width,
     height,

@@ -8,7 +8,7 @@ const GAIN = { title: { text: "NPV gained over early start" }, separatethousands
 /** `pointsNow` is asked again at each redraw. */
 export function learningChart(pointsNow) {
   return chart("Learning curve: the gain over early start at each checkpoint", 260, () => {
-    const points = pointsNow().filter((point) => point.gain !== null);
+    const points = pointsNow();
     const trace = {
       x: points.map(({ seconds }) => seconds),
       y: points.map((point) => point.gain),

@@ -32,6 +32,9 @@ export function date(iso) {
 /** The date where the project has a calendar, and else the period. */
 export const when = (period, iso) => (iso ? date(iso) : `period\u00a0${whole(period)}`);
 
+/** Without the time of day, which says nothing about a distant or uncertain date. */
+export const day = (period, iso) => when(period, iso?.slice(0, 10));
+
 /** A sentence from the service, with its ISO dates rewritten. */
 export const sentence = (text) =>
   text.replaceAll(/(?<=^|[\s(])\d{4}-(0[1-9]|1[0-2])-\d\d([T ]\d\d:\d\d)?(?=$|[\s.,:;)])/g, date);

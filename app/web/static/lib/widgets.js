@@ -112,7 +112,7 @@ export function warnings(list, nameOf = (id) => id) {
     const names = activities.slice(0, NAMES_IN_A_WARNING).map(nameOf).join(" · ");
     const more = activities.length - NAMES_IN_A_WARNING;
     const affected = names && note(names, more > 0 && ` and ${whole(more)} more`);
-    return h("li", sentence(message), affected || null);
+    return h("li", sentence(message).replaceAll(/`(\w+)`/g, "“$1”"), affected || null);
   };
   return h("ul.notice.warnings", { "aria-label": "Warnings" }, list.map(item));
 }

@@ -1,25 +1,18 @@
 import { cashChart, driversChart, finishChart, npvChart } from "../charts/forecast.js";
 import { h } from "../lib/dom.js";
-import { count, gain, money, percent, range, when } from "../lib/format.js";
+import { count, day, gain, money, percent, range, when } from "../lib/format.js";
 import { table } from "../lib/lists.js";
 import { card, empty, figures, note, warnings } from "../lib/widgets.js";
 
 const DRIVERS = 8;
 
-export function keyFigures(forecast) {
-  const { npv, finish, gain: gained, early_start: early } = forecast;
+/** `second` is a figure of the caller's own. */
+export function keyFigures(forecast, second) {
+  const { npv, finish, early_start: early } = forecast;
   return figures(
-    ["Expected NPV", money(npv.mean), `8 in 10: ${range([npv.p10, npv.p90])}`],
-    [
-      "Gain over early start",
-      gain(gained.mean),
-      forecast.exact ? "Exact" : `95% interval: ${range(gained.interval)}`,
-    ],
-    [
-      "Likely finish",
-      when(finish.p50, finish.p50_date),
-      `80% by ${when(finish.p80, finish.p80_date)}`,
-    ],
+    ["Expected NPV", money(npv.mean), `80%: ${range([npv.p10, npv.p90])}`],
+    second,
+    ["Likely finish", day(finish.p50, finish.p50_date), `80% by ${day(finish.p80, finish.p80_date)}`],
     ["Meets the deadline", percent(forecast.on_time), `Early start: ${percent(early.on_time)}`],
   );
 }
@@ -31,7 +24,11 @@ export async function forecastTab(workspace) {
     `All cash paid and received so far, not discounted. The most that you must fund is ` +
     `${money(peak.mean)} on average, against ${money(early.peak_funding.mean)} with early start.`;
   return [
-    keyFigures(forecast),
+    keyFigures(forecast, [
+      "Gain over early start",
+      gain(forecast.gain.mean),
+      forecast.exact ? "Exact" : `95% interval: ${range(forecast.gain.interval)}`,
+    ]),
     warnings(forecast.warnings, workspace.nameOf),
     h(
       "div.columns",

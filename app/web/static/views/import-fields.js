@@ -13,8 +13,8 @@ const yesOrNo = (yes, no) => Object.entries({ true: yes, false: no });
 const TERMS = [
   ["name", "Project name", {}],
   ["contract_value", "Contract value", amount, "All that the client pays"],
-  ["margin", "Or margin, %", percent, "Profit as a share of that value"],
-  ["payment", "Paid", Object.entries({ handover: "At handover", progress: "As work finishes" })],
+  ["margin", "Margin, %", percent, "Instead of the contract value"],
+  ["payment", "Payment", Object.entries({ handover: "At handover", progress: "As work finishes" })],
   ["payment_delay_days", "Payment delay, days", { type: "number", min: 0 }],
   ["retention", "Retention, %", percent, "Held back until the end"],
   ["annual_rate", "Cost of money, % a year", percent],
@@ -37,7 +37,7 @@ const PLAN = [
   ["keep_start_dates", "The file's later starts", yesOrNo("Keep them", "Follow links only")],
 ];
 const READING = [
-  ["source_project", "Project in the file", {}, "Its id or name, where there are several"],
+  ["source_project", "Project in the file", { list: "source-projects" }, "Its id or name, where there are several"],
   ["sheet", "Sheet", {}],
   ["columns", "Columns", {}, 'Such as {"duration": "Days", "cost": "F"}'],
   ["duration_unit", "Durations are in", words("hour", "day", "week", "month")],
@@ -47,6 +47,7 @@ const READING = [
   ["decimal", "Decimal mark", words("point", "comma")],
   ["encoding", "Text encoding", {}, "Such as cp1251"],
 ];
+const ALL = [...TERMS, ...PLAN, ...READING];
 
 function fields(specifications) {
   const one = ([name, label, kind, hint]) => {
@@ -64,6 +65,17 @@ export const importFields = () => [
   h("details", h("summary", "Durations, calendar and progress"), fields(PLAN)),
   h("details", h("summary", "How the file is read"), fields(READING)),
 ];
+
+/** The service names options; the form has labels. */
+export function withLabels(message) {
+  const labelled = (original, option, value, opening) => {
+    const [, label, kind] = ALL.find(([name]) => name === (option ?? opening)) ?? [];
+    if (!label) return original;
+    const choice = (Array.isArray(kind) && new Map(kind).get(value)) || value;
+    return `“${label.split(",")[0]}${choice ? `: ${choice}` : ""}”`;
+  };
+  return message.replaceAll(/`(\w+)(?:=(\w+))?`|^(\w+)(?=:)/g, labelled);
+}
 
 export function optionsOf(form) {
   const options = new FormData();

@@ -4,7 +4,7 @@ import { post } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { count, date, money, sentence, when, whole } from "../lib/format.js";
 import { card, figures, form, note, waiting, warnings } from "../lib/widgets.js";
-import { importFields, optionsOf, showAssumed } from "./import-fields.js";
+import { importFields, optionsOf, showAssumed, withLabels } from "./import-fields.js";
 
 const FORMATS =
   "Primavera P6 (XER, XML), MS Project (MPP, XML), Excel, CSV, PSPLIB or Floatwise JSON";
@@ -48,12 +48,13 @@ function review(path, file, onSaved, onCancel) {
     if (!found.firstChild) fill(found, waiting("Reading the file…"));
     const answer = await post(path, body).catch((error) => {
       fill(found, note("Nothing has been stored."));
+      error.message = withLabels(error.message);
       throw error;
     });
     if (save) return onSaved(answer.saved);
     fill(found, findings(answer));
     fill(assumed, assumptions(answer.assumptions));
-    showAssumed(element, answer.assumptions);
+    showAssumed(element, [{ option: "name", value: answer.project.name }, ...answer.assumptions]);
   };
   // Enter checks the file again: only the button saves.
   const element = form(
@@ -68,9 +69,12 @@ function review(path, file, onSaved, onCancel) {
   return element;
 }
 
-function findings({ project, summary, warnings: list }) {
+const moment = (value) => (typeof value === "string" ? date(value.slice(0, 10)) : when(value));
+
+function findings({ project, summary, assumptions: assumed, warnings: raw }) {
+  const list = raw.map((warning) => ({ ...warning, message: withLabels(warning.message) }));
+  const deadline = project.deadline ?? assumed.find(({ option }) => option === "deadline")?.value;
   const names = new Map(project.activities.map(({ id, name }) => [id, name || id]));
-  const finish = summary.planned_finish;
   const progress = `${whole(summary.finished)} finished`;
   return [
     figures(
@@ -78,16 +82,18 @@ function findings({ project, summary, warnings: list }) {
       ["Total cost", summary.total_cost ? money(summary.total_cost) : "None given"],
       [
         "Planned finish",
-        typeof finish === "string" ? date(finish) : when(finish),
-        summary.file_finish && `The file says ${sentence(String(summary.file_finish))}`,
+        moment(summary.planned_finish),
+        summary.file_finish && `The file says ${moment(summary.file_finish)}`,
       ],
+      deadline !== undefined && ["Deadline", moment(deadline)],
     ),
+    h("datalist", { id: "source-projects" }, summary.projects.map(({ name }) => h("option", name))),
     warnings(list, (id) => names.get(id) ?? id) ?? note("Everything in the file came across."),
   ];
 }
 
 function assumptions(list) {
-  const items = list.map(({ message }) => h("li", sentence(message)));
+  const items = list.map(({ message }) => h("li", sentence(withLabels(message))));
   const title = `${count(list.length, "assumption")} where you left a field blank`;
   return list.length > 0 && h("details", h("summary", title), h("ul.note", items));
 }

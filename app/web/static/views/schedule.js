@@ -1,9 +1,9 @@
 import { gantt } from "../charts/gantt.js";
 import { download } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
-import { when } from "../lib/format.js";
+import { day, when } from "../lib/format.js";
 import { paged, table } from "../lib/lists.js";
-import { button, card, figures, note, select } from "../lib/widgets.js";
+import { badge, button, card, figures, note, select } from "../lib/widgets.js";
 import { STATUSES } from "../project/reporting.js";
 
 const PAGE = 30;
@@ -16,12 +16,12 @@ const FILTERS = {
 
 function moment(label, key) {
   const cell = (row) => (row[key] === null ? "" : when(row[key], row[`${key}_date`]));
-  return [label, cell, "number"];
+  return [label, cell, "number brief"];
 }
 
 const COLUMNS = [
   ["Activity", ({ id, name }) => [name || id, name && [" ", h("span.id", id)]], "name"],
-  ["Status", (row) => STATUSES[row.status] + (row.critical ? ", critical" : "")],
+  ["Status", (row) => [STATUSES[row.status], row.critical && [" ", badge("Critical")]], "brief"],
   moment("Early start", "early_start"),
   moment("Start", "start"),
   moment("Latest start", "latest_start"),
@@ -32,7 +32,8 @@ export async function scheduleTab(workspace) {
   const schedule = await workspace.ask("schedule");
   const rows = schedule.activities.toSorted((one, other) => one.start - other.start);
   const list = h("div");
-  const draw = (page) => [gantt(schedule, page), table(COLUMNS, page)];
+  const zoom = h("input", { type: "checkbox", onchange: () => list.querySelector(".chart")?.redraw() });
+  const draw = (page) => [gantt(schedule, page, () => zoom.checked), table(COLUMNS, page)];
   const filter = select(Object.keys(FILTERS).map((name) => [name, name]), null, {
     "aria-label": "Show",
     onchange: () => {
@@ -40,7 +41,8 @@ export async function scheduleTab(workspace) {
       filter.focus();
     },
   });
-  const options = { size: PAGE, textOf: workspace.textOf, tools: filter };
+  const tools = [filter, h("label.row.note", zoom, "Zoom to these rows")];
+  const options = { size: PAGE, textOf: workspace.textOf, tools };
   const show = () => fill(list, paged(rows.filter(FILTERS[filter.value]), draw, options));
   const save = (label, type) =>
     button(`Download ${label}`, () =>
@@ -49,10 +51,10 @@ export async function scheduleTab(workspace) {
   show();
   return [
     figures(
-      ["Status date", when(schedule.time, schedule.date)],
-      ["Finish as advised", when(schedule.finish, schedule.finish_date)],
-      ["Finish with early start", when(schedule.early_finish, schedule.early_finish_date)],
-      ["Deadline", when(schedule.deadline, schedule.deadline_date)],
+      ["Status date", day(schedule.time, schedule.date)],
+      ["Finish as advised", day(schedule.finish, schedule.finish_date)],
+      ["Finish with early start", day(schedule.early_finish, schedule.early_finish_date)],
+      ["Deadline", day(schedule.deadline, schedule.deadline_date)],
     ),
     card(
       "Advised schedule",

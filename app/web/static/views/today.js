@@ -32,7 +32,8 @@ export async function todayTab(workspace) {
 
 /** Returns a function that puts the focus on the control now in the same spot, or near it. */
 function focusKeeper(place) {
-  const controls = (area) => [...area.querySelectorAll("button, input")];
+  const controls = (area) =>
+    [...area.querySelectorAll("button, input, summary")].filter((one) => one.checkVisibility());
   const area = place.contains(document.activeElement) && document.activeElement.closest("section");
   if (!area) return () => {};
   const position = controls(area).indexOf(document.activeElement);
@@ -42,6 +43,10 @@ function focusKeeper(place) {
     (same[position] ?? same.at(-1) ?? controls(place)[0]).focus({ preventScroll: true });
   };
 }
+
+/** A message without the instruction that opens it, which the list already shows. */
+const reason = (message) =>
+  sentence(message).replace(/^(?:Start now|Hold until .+?): (.)/, (_, first) => first.toUpperCase());
 
 class Today {
   constructor(workspace, decision, schedule, memories, changed) {
@@ -75,7 +80,7 @@ class Today {
     return h(
       "section.card.headline",
       { "aria-label": "Today's answer" },
-      h("div", answer, lookAgain && note(lookAgain)),
+      h("div", answer, note(`As of ${this.workspace.clock.words(this.now)}. `, lookAgain)),
       statusBar(this.workspace, this.now, this.changed),
     );
   }
@@ -83,7 +88,10 @@ class Today {
   outlook() {
     const place = loaded("Forecasting…", async () => {
       await new Promise((resolve) => setTimeout(resolve, FORECAST_DELAY));
-      return place.isConnected && keyFigures(await this.workspace.ask("forecasts"));
+      if (!place.isConnected) return null;
+      const forecast = await this.workspace.ask("forecasts");
+      const [peak, early] = [forecast, forecast.early_start].map((one) => one.peak_funding.mean);
+      return keyFigures(forecast, ["Peak funding", money(peak), `Early start: ${money(early)}`]);
     });
     place.classList.add("outlook");
     return place;
@@ -92,7 +100,7 @@ class Today {
   starts() {
     const { start, start_reasons: reasons } = this.decision;
     const item = ({ id, message }) =>
-      this.item(id, null, sentence(message), this.startButton(id, "primary"));
+      this.item(id, null, reason(message), this.startButton(id, "primary"));
     const all = () => this.report(start);
     return card(
       "Start now",
@@ -102,20 +110,24 @@ class Today {
   }
 
   holds() {
-    const isForced = ({ code }) => NOT_BY_CHOICE.includes(code);
-    const waits = this.decision.wait.toSorted(
-      (one, other) => isForced(one) - isForced(other) || other.worth - one.worth,
-    );
+    const waits = this.decision.wait.toSorted((one, other) => one.until - other.until);
+    const forced = waits.filter(({ code }) => NOT_BY_CHOICE.includes(code));
+    const chosen = waits.filter(({ code }) => !NOT_BY_CHOICE.includes(code));
     const item = (wait) => {
-      const until = when(wait.until, wait.until_date);
-      const badges = isForced(wait)
-        ? badge(`Not before ${until}`)
-        : [badge(`Until ${until}`, "hold"), wait.worth > 0 && badge(`Worth ${money(wait.worth)}`, "good")];
+      const badges = !NOT_BY_CHOICE.includes(wait.code) && [
+        badge(`Until ${when(wait.until, wait.until_date)}`, "hold"),
+        wait.worth > 0 && badge(`Worth ${money(wait.worth)}`, "good"),
+      ];
       const latest = `Latest start: ${when(wait.latest, wait.latest_date)}.`;
-      const text = `${sentence(wait.message)} ${latest}`;
+      const text = `${reason(wait.message)} ${latest}`;
       return this.item(wait.id, badges, text, this.startButton(wait.id, "plain"));
     };
-    return card("Hold back", this.list("hold", waits, item, "Nothing is held back."));
+    const blocked = `${count(forced.length, "activity", "activities")} cannot start yet`;
+    return card(
+      "Hold back",
+      this.list("hold", chosen, item, "Nothing is held back."),
+      forced.length > 0 && this.folded(blocked, "forced", forced, item),
+    );
   }
 
   running() {
@@ -125,22 +137,25 @@ class Today {
       const text =
         `Since ${when(row.start, row.start_date)}. ` +
         `Expected to finish ${when(row.finish, row.finish_date)}.`;
-      return this.item(row.id, null, text, this.editButton(row, "Finished", "finished"));
+      return this.item(row.id, null, text, this.editButton(row, "Report finish", "finished"));
     };
     return card("Under way", this.list("running", rows, item, "Nothing is under way."));
   }
 
   everything() {
-    const item = (row) =>
-      this.item(row.id, badge(STATUSES[row.status]), null, this.editButton(row, "Edit", row.status));
-    const { memories } = this;
-    const details = h(
-      "details",
-      { open: memories.isOpen, ontoggle: () => (memories.isOpen = details.open) },
-      h("summary", "Report or correct any activity"),
-      this.list("all", this.schedule.activities, item),
-    );
-    return h("section.card", { "aria-label": "All activities" }, details);
+    const item = (row) => {
+      const edit = this.editButton(row, "Edit", row.status);
+      return this.item(row.id, badge(STATUSES[row.status]), null, edit);
+    };
+    const all = this.folded("Report or correct any activity", "all", this.schedule.activities, item);
+    return h("section.card", { "aria-label": "All activities" }, all);
+  }
+
+  folded(title, name, entries, item) {
+    const list = this.list(name, entries, item);
+    const memory = this.memories[name];
+    const ontoggle = (event) => (memory.isOpen = event.target.open);
+    return h("details", { open: memory.isOpen, ontoggle }, h("summary", title), list);
   }
 
   list(name, entries, item, nothing) {
@@ -161,7 +176,7 @@ class Today {
   }
 
   startButton(id, tone) {
-    const label = this.workspace.isMilestone(id) ? "Reached" : "Started";
+    const label = this.workspace.isMilestone(id) ? "Report done" : "Report start";
     const name = `${label}: ${this.workspace.nameOf(id)}`;
     return button(label, () => this.report([id]), { tone, "aria-label": name });
   }

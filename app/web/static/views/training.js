@@ -5,6 +5,8 @@ import { count, gain, policyName, range } from "../lib/format.js";
 import { announce, card, empty, field, figures, note } from "../lib/widgets.js";
 import { jobControl, recentJobs } from "./job.js";
 
+const measured = (curve) => curve.filter((point) => point.gain !== null);
+
 export async function trainingCard({ project }, onTrained) {
   const jobs = await recentJobs(project, "training");
   const outcome = h("div.stack");
@@ -14,11 +16,14 @@ export async function trainingCard({ project }, onTrained) {
     liveChart = null;
     if (!job) return fill(outcome, empty("No policy has been trained for this plan yet."));
     const policy = await get(`v1/policies/${job.result.policy_id}`);
-    return fill(outcome, evaluation(policy, job.result), learningChart(() => policy.curve));
+    const curve = measured(policy.curve);
+    const tooShort = "The time was too short to measure a learning curve. Train for longer.";
+    const chart = curve.length ? learningChart(() => curve) : empty(tooShort);
+    return fill(outcome, evaluation(policy, job.result), chart);
   };
   const onProgress = ({ curve }) => {
-    if (!curve?.length) return;
-    points = curve;
+    points = measured(curve ?? []);
+    if (!points.length) return;
     if (!liveChart) fill(outcome, (liveChart = learningChart(() => points)));
     liveChart.redraw();
   };
