@@ -26,7 +26,7 @@ PolicyQuery = Annotated[Reference, Query(description="A stored policy's id, a ki
 
 
 def _upload(*without: str) -> dict[str, Any]:
-    """The form is read here and not by FastAPI, so that an unknown or repeated field is an error."""
+    """The form is read here, not by FastAPI, so that an unknown or repeated field is an error."""
     schema = ImportForm.model_json_schema()
     fields = {"file": {"type": "string", "format": "binary"}}
     for name, described in schema["properties"].items():

@@ -5,8 +5,20 @@ from collections.abc import Iterator
 from app.importers.conversion import Converted
 from app.importers.notes import Notes
 from app.importers.options import ImportOptions
-from app.importers.results import Assumption
+from app.importers.results import Assumption, ImportSummary
 from core.project import Project
+
+_WITHOUT_CALENDAR = ("csv", "workbook", "psplib", "patterson")
+_FOR_JSON = {
+    "encoding",
+    "name",
+    "progress",
+    "annual_rate",
+    "cost_timing",
+    "deadline",
+    "deadline_risk",
+}
+_FOR_LISTS = {"sheet", "columns", "decimal", "date_order", "duration_unit"}
 
 
 def assumptions_of(converted: Converted, options: ImportOptions, is_new: bool) -> list[Assumption]:
@@ -28,7 +40,7 @@ def _about_the_plan(converted: Converted, options: ImportOptions) -> _Said:
         yield "period", "hour", "A period is a working hour: whole days would distort the plan."
     else:
         yield "period", "day", "A period is a working day."
-    if summary.format in ("csv", "workbook", "psplib", "patterson"):
+    if summary.format in _WITHOUT_CALENDAR:
         days = "Work goes on from Monday to Friday, eight hours a day."
         yield "working_days", "mon,tue,wed,thu,fri", days
     if converted.uses_default_range:
@@ -50,6 +62,18 @@ def _about_money(options: ImportOptions) -> _Said:
         options.deadline_risk,
         f"Waiting may add {options.deadline_risk:.0%} to the chance of missing the deadline.",
     )
+
+
+def note_unused_options(summary: ImportSummary, options: ImportOptions, notes: Notes) -> None:
+    unused = options.model_fields_set - _FOR_JSON if summary.format == "json" else set()
+    if summary.format not in _WITHOUT_CALENDAR:
+        unused |= {"working_days", "holidays"}
+    if summary.rows is None:
+        unused |= _FOR_LISTS
+    if not summary.projects:
+        unused.add("source_project")
+    if given := sorted(unused & options.model_fields_set):
+        notes.add("options_ignored", f"This kind of file has no use for {', '.join(given)}.")
 
 
 def note_missing_money(project: Project, notes: Notes) -> None:

@@ -23,6 +23,7 @@ Period = Literal["hour", "day"]
 DAY = 24 * 60
 OFFICE_HOURS: Shifts = ((8 * 60, 12 * 60), (13 * 60, 17 * 60))
 _DAYS = range(1, date(9000, 1, 1).toordinal())
+_TOO_LONG = "The plan runs over thousands of years. Check its durations and lags."
 
 
 def instant(when: date) -> Instant:
@@ -69,6 +70,7 @@ class Clock:
         self.usual_shifts = Counter(filter(None, self.week)).most_common(1)[0][0]
         self.day_minutes = _minutes(self.usual_shifts)
         self.week_minutes = self._into_week[-1]
+        self._days_reached: dict[int, int] = {}
 
     @classmethod
     def office(
@@ -86,9 +88,11 @@ class Clock:
 
     def reached(self, worked: int, *, closing: bool) -> Instant:
         """The inverse of `worked`: where time off lies there, its start if `closing`."""
-        day = bisect_right(_DAYS, worked - closing, key=self._before)
+        if (day := self._days_reached.get(worked - closing)) is None:
+            day = bisect_right(_DAYS, worked - closing, key=self._before)
+            self._days_reached[worked - closing] = day
         if not 0 < day < len(_DAYS):
-            raise refusal("The plan runs over thousands of years. Check its durations and lags.")
+            raise refusal(_TOO_LONG)
         left = worked - self._before(day)
         for start, end in self._shifts(day):
             if left - closing < end - start:
@@ -154,4 +158,13 @@ def _time_of_day(minute: int) -> str:
     return f"{minute // 60:02}:{minute % 60:02}"
 
 
-ELAPSED = Clock([((0, DAY),)] * 7, name="elapsed time")
+class _Elapsed(Clock):
+    """All time counts. One instance serves every file, so it must not remember anything."""
+
+    def reached(self, worked: int, *, closing: bool) -> Instant:
+        if not 0 < worked // DAY < len(_DAYS):
+            raise refusal(_TOO_LONG)
+        return worked + DAY
+
+
+ELAPSED: Clock = _Elapsed([((0, DAY),)] * 7, name="elapsed time")

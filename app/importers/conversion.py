@@ -91,7 +91,7 @@ def convert(
     )
     state = ProgressReader(dated, scale, options, notes).state(work, tied, status)
 
-    has_begun = bool(state.finished or state.running)
+    now, has_begun = int(state.time), bool(state.finished or state.running)
     end = end_of(placed if resumes == start else place(work, dated, scale, scale.at(resumes)))
     # A last milestone that waits for a morning is not dated the evening before.
     last = max(each.finish for each in dated.values())
@@ -107,7 +107,7 @@ def convert(
         total_revenue=round(math.fsum(task.revenue for task in outline.leaves), 2),
         planned_finish=timeline.date_of(end, closing=is_closing) or end,
         file_finish=_file_finish(work, scale, end, notes, is_comparable=not has_begun),
-        status_date=timeline.date_of(state.time) if state.time or has_begun else None,
+        status_date=timeline.date_of(now) if now or has_begun else None,
         period=scale.period,
         milestones=sum(not task.duration for task in work),
         started=len(state.finished) + len(state.running),
@@ -135,7 +135,8 @@ def validated(fields: Mapping[str, Any]) -> Project:
             if isinstance(activity, dict) and "id" in activity:
                 concerned = [str(activity["id"])[:200]]
                 where += f" (activity {quoted(concerned[0])})"
-        cause = fault["msg"].removeprefix("Value error, ")
+        cause = fault["msg"].removeprefix("Value error, ").replace("Input should", "must", 1)
+        cause = "is not a known field" if fault["type"] == "extra_forbidden" else cause
         raise refusal(f"{where}: {cause}. Mend it.", activities=concerned) from None
 
 
@@ -168,8 +169,8 @@ def _own_start(
         return None
     notes.add(
         "start_assumed",
-        f"The file gives no start, so its earliest date is taken: {as_datetime(min(dates)).date()}. "
-        "The option `start_date` sets it.",
+        f"The file gives no start, so its earliest date is taken: "
+        f"{as_datetime(min(dates)).date()}. The option `start_date` sets it.",
     )
     return min(dates)
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from app.importers.assumptions import assumptions_of, note_missing_money
+from app.importers.assumptions import assumptions_of, note_missing_money, note_unused_options
 from app.importers.notes import Notes
 from app.importers.options import ImportOptions
 from app.importers.outlook import Outlook, outlook_of
@@ -47,6 +47,7 @@ def import_after(
     project, state, summary = converted.project, converted.state, converted.summary
     is_whole = summary.format == "json"
     assumptions = [] if is_whole else assumptions_of(converted, options, is_new=earlier is None)
+    note_unused_options(summary, anew, notes)
     plan_changed, assumed_deadline = True, None
     if earlier:
         stored = earlier.project
@@ -100,7 +101,7 @@ def _closing(outlook: Outlook, period: int) -> str | int:
 
 
 def _deadline(outlook: Outlook, in_file: int | None, notes: Notes) -> Assumption:
-    """A deadline that is as good as lost would protect nothing: any wait adds little to its risk."""
+    """A deadline that is as good as lost protects nothing: no wait adds much to its risk."""
     if in_file is not None and in_file >= outlook.median:
         value = _closing(outlook, in_file)
         return Assumption(option="deadline", value=value, message="The deadline is the file's own.")
@@ -108,10 +109,11 @@ def _deadline(outlook: Outlook, in_file: int | None, notes: Notes) -> Assumption
         notes.add(
             "deadline_dropped",
             f"The file's deadline, {_closing(outlook, in_file)}, is more likely missed than met "
-            "even if everything starts early, so a later one is taken. The option `deadline` sets it.",
+            "even if everything starts early, so a later one is taken. "
+            "The option `deadline` sets it.",
         )
     return Assumption(
         option="deadline",
         value=_closing(outlook, outlook.nine_in_ten),
-        message="The deadline is the finish that starting everything early meets nine times in ten.",
+        message="The deadline is one that starting everything early meets nine times in ten.",
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 
 from app.importers.notes import Notes, listed, quoted, refusal
@@ -83,14 +84,14 @@ class Outline:
 
     def _pass_links_down(self) -> None:
         given = [(link, task) for task in self._tasks.values() for link in task.links]
-        chained = [
-            (link.id, task.id) for link, task in given if link.type == "FS" and link.lag >= 0
-        ]
-        self._follows: dict[str, list[str]] = defaultdict(list)
-        self._precedes: dict[str, list[str]] = defaultdict(list)
-        for before, after in chained:
-            self._follows[after].append(before)
-            self._precedes[before].append(after)
+        follows: dict[str, list[str]] = defaultdict(list)
+        precedes: dict[str, list[str]] = defaultdict(list)
+        for link, task in given:
+            if link.type == "FS" and link.lag >= 0:
+                follows[task.id].append(link.id)
+                precedes[link.id].append(task.id)
+        firsts = cache(lambda name: sorted(self._ends(name, follows), key=lambda t: t.start or 0))
+        lasts = cache(lambda name: sorted(self._ends(name, precedes), key=lambda t: t.finish or 0))
         for task in self._tasks.values():
             task.links = []
         count = 0
@@ -101,15 +102,15 @@ class Outline:
                 continue
             befores, afters = self._under[link.id], self._under[task.id]
             is_many = len(befores) * len(afters) > _FEW_LINKS
-            if link.type[0] == "S" and len(befores) > 1:
-                befores = [min(self._ends(link.id, self._follows), key=lambda t: t.start or 0)]
+            # A summary starts with its first task, and finishes with its last.
+            if link.type[0] == "S":
+                befores = firsts(link.id)[:1]
             elif is_many:
-                befores = self._ends(link.id, self._precedes)
-            if link.type[1] == "F" and len(afters) > 1:
-                last = reversed(self._ends(task.id, self._precedes))
-                afters = [max(last, key=lambda leaf: leaf.finish or 0)]
+                befores = lasts(link.id)
+            if link.type[1] == "F":
+                afters = lasts(task.id)[-1:]
             elif is_many:
-                afters = self._ends(task.id, self._follows)
+                afters = firsts(task.id)
             if (count := count + len(befores) * len(afters)) > MAX_LINKS:
                 raise refusal(
                     f"With the links of summaries passed down, there are more than {MAX_LINKS:,}. "

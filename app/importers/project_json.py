@@ -6,25 +6,15 @@ from pydantic import ValidationError
 from pydantic_core import from_json
 
 from app.importers.conversion import Converted, validated
-from app.importers.notes import Notes, refusal
+from app.importers.notes import refusal
 from app.importers.options import ImportOptions
 from app.importers.results import ImportSummary
 from app.schemas.limits import MAX_VALUES
 from app.schemas.projects import ReadOnlyFields
 from core.report import Report
 
-_APPLIED = {
-    "encoding",
-    "name",
-    "annual_rate",
-    "deadline",
-    "deadline_risk",
-    "cost_timing",
-    "progress",
-}
 
-
-def read_project(text: str, options: ImportOptions, notes: Notes) -> Converted:
+def read_project(text: str, options: ImportOptions) -> Converted:
     """Taken as it is, without defaults. The summary lacks what depends on the durations."""
     if sum(text.count(mark) for mark in ",[{") > MAX_VALUES:
         raise refusal(f"The file has more than the limit of {MAX_VALUES:,} JSON values. Split it.")
@@ -47,8 +37,6 @@ def read_project(text: str, options: ImportOptions, notes: Notes) -> Converted:
         earlier = fields.get("discount")
         per_year = earlier.get("periods_per_year") if isinstance(earlier, dict) else None
         fields["discount"] = {"annual_rate": options.annual_rate, "periods_per_year": per_year}
-    if unused := sorted(options.model_fields_set - _APPLIED):
-        notes.add("options_ignored", f"A project in JSON has its own terms: {', '.join(unused)}.")
     project = validated(fields)
     try:
         report = Report.model_validate(state if state and options.progress else {"time": 0})

@@ -57,16 +57,13 @@ def read_file(
     kind = _kind_of(data, name.suffix.lower())
     if kind == "json":
         text, encoding = decode(data, options.encoding, notes)
-        converted = read_project(text, options, notes)
+        converted = read_project(text, options)
         converted.summary.encoding = encoding
         return converted
     schedule = _schedule(
         data, kind, options, Wanted(options.source_project, earlier_project), notes
     )
     schedule.name = schedule.name or name.stem
-    has_own_calendar = schedule.format not in ("csv", "workbook", "psplib", "patterson")
-    if has_own_calendar and origin is None and options.gives("working_days", "holidays"):
-        notes.add("options_ignored", "The file's calendar is used, not working_days or holidays.")
     return convert(schedule, options, notes, origin)
 
 

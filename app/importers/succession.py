@@ -100,6 +100,7 @@ def with_stored_terms(
     stored, fields = earlier.project.model_dump(), project.model_dump(exclude_unset=True)
     if project.calendar != earlier.project.calendar or period != earlier.period:
         _restate(stored, earlier, project.calendar, period)
+    stored["discount"] = {key: rate for key, rate in stored["discount"].items() if rate is not None}
     fields |= {term: stored[term] for term, option in _TERMS.items() if not anew.gives(option)}
     old = {activity["id"]: activity for activity in stored["activities"]}
     new = {activity["id"]: activity for activity in fields["activities"]}
@@ -116,15 +117,21 @@ def with_stored_terms(
         carried.append("revenue")
         _keep_payments(old, new, notes)
     for name in old.keys() & new.keys():
-        kept = {field: old[name][field] for field in carried}
-        new[name] |= {f: v for f, v in kept.items() if v is not None and f not in new[name]}
-    return validated(fields | {"activities": list(new.values())})
+        kept = _without_defaults(old[name])
+        new[name] |= {f: kept[f] for f in carried if f in kept and f not in new[name]}
+    fields["activities"] = list(new.values())
+    return validated({field: value for field, value in fields.items() if value is not None})
+
+
+def _without_defaults(activity: Fields) -> Fields:
+    return {f: value for f, value in activity.items() if value != Activity.model_fields[f].default}
 
 
 def _keep_payments(old: dict[str, Fields], new: dict[str, Fields], notes: Notes) -> None:
     """Payment milestones that were added to the stored project are in no export."""
     lost, last = [], last_activities(new)
-    stored_last = set(last_activities(old))
+    work = {name: each for name, each in old.items() if name in new or not each["revenue"]}
+    stored_last = set(last_activities(work))
     for name, activity in old.items():
         if name in new or not activity["revenue"]:
             continue
@@ -135,8 +142,9 @@ def _keep_payments(old: dict[str, Fields], new: dict[str, Fields], notes: Notes)
             lost.append(name)
             continue
         # The payment that ended the stored project ends the new one too.
-        is_final = stored_last == {name} or (activity["predecessors"] and not links)
-        new[name] = {field: value for field, value in activity.items() if value is not None}
+        is_final = stored_last <= {k for k in activity["predecessors"] if isinstance(k, str)}
+        is_final |= bool(activity["predecessors"]) and not links
+        new[name] = _without_defaults(activity)
         new[name]["predecessors"] = last if is_final else links
     notes.add_for(
         "revenue_dropped",

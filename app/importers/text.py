@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from app.importers.notes import Notes, quoted, refusal
@@ -21,6 +22,7 @@ _OTHER_SCRIPTS = (
     *("cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1256", "cp1253", "cp1255", "cp874"),
     *("koi8_r", "cp866"),
 )
+_PUNCTUATION = "\xa0«»°¿¡·€£\xb4\u2013\u2014\u2018\u2019\u201c\u201d\u201e"
 _SAMPLE_BYTES = 20_000
 _UNPRINTABLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\ufeff\ud800-\udfff]")
 _DASHES = str.maketrans("\u2212\u2010\u2011\u2013\u2014\u2018\u2019", "-----''")
@@ -66,6 +68,13 @@ def decode(
             ) from None
     words = re.findall(rb"[^\t\r\n,;]+", (data if sample is None else sample)[: 50 * _SAMPLE_BYTES])
     foreign = b"\n".join(dict.fromkeys(word for word in words if not word.isascii()))
+    if _is_mostly_utf8(foreign):
+        notes.add(
+            "encoding_guessed",
+            "The file was read as utf-8, although a few of its bytes are not. They show as \ufffd. "
+            "If names look wrong, set the option `encoding`.",
+        )
+        return Decoded(data.decode(errors="replace"), "utf-8")
     guess = _guess(foreign[:_SAMPLE_BYTES].rpartition(b"\n")[0] or foreign, data, fit)
     example = foreign.partition(b"\n")[0].decode(guess, "replace")
     notes.add(
@@ -98,6 +107,12 @@ def _strictly(data: bytes, encoding: str) -> Decoded:
         ) from None
 
 
+def _is_mostly_utf8(foreign: bytes) -> bool:
+    text = foreign.decode(errors="replace")
+    faults = text.count("\ufffd")
+    return len(re.findall(r"[^\x00-\x7f]", text)) - faults > 3 * faults
+
+
 def _guess(foreign: bytes, data: bytes, fit: Callable[[str], int] | None) -> str:
     # In Latin scripts the accented letters stand alone among plain ones.
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}|(?:[\x81-\x9f][\x40-\x7e]){2,}", foreign)))
@@ -108,9 +123,11 @@ def _guess(foreign: bytes, data: bytes, fit: Callable[[str], int] | None) -> str
         scores = {page: fit(data[:_SAMPLE_BYTES].decode(page, "replace")) for page in pages}
         pages = [page for page in pages if scores[page] == max(scores.values())]
     pages = [page for page in pages if (page in _LATIN) == is_latin] or pages
-    if len(pages) == 1 or _looks_right(foreign.decode(pages[0]), pages[0]):
-        return pages[0]
-    return _likeliest(foreign, pages)
+    if pages[0] in _LATIN:
+        return min(pages, key=lambda page: _oddities(foreign.decode(page)))
+    # Statistics need more text than a few names, so the commonest pages are tried first.
+    usual = (page for page in pages if _looks_right(foreign, page))
+    return next(usual, None) or _likeliest(foreign, pages)
 
 
 def _can_decode(data: bytes, encoding: str) -> bool:
@@ -121,10 +138,25 @@ def _can_decode(data: bytes, encoding: str) -> bool:
     return True
 
 
-def _looks_right(text: str, page: str) -> bool:
-    """Statistics need more text than a few names, so the commonest pages are tried first."""
-    if page == "cp1252":
-        return not re.search(r"[a-z][\xa1-\xa9\xab-\xad\xaf\xb1\xb3-\xb9\xbc-\xbfðýþ][a-z]", text)
+def _oddities(text: str) -> int:
+    """Counts what the wrong Latin code page makes of letters."""
+    within_words = sum(
+        (second.isalpha() and not (first.isascii() or first.isalpha() or first in _PUNCTUATION))
+        or (first.islower() and second.isupper() and not second.isascii())
+        for first, second in pairwise(text)
+    )
+    # Turkish and Czech letters turn into Icelandic ones, or into a mix that no language has.
+    is_mixed = re.search("[šžý]", text) and re.search("[øì]", text)
+    return within_words + len(re.findall("[ðþ]", text)) + bool(is_mixed)
+
+
+def _looks_right(foreign: bytes, page: str) -> bool:
+    text = foreign.decode(page)
+    if page == "gb18030":
+        # Common characters begin with B0 to D7. Korean syllables end at C8.
+        leads = [pair[0] for pair in re.findall(rb"[\xb0-\xfe][\xa1-\xfe]", foreign)]
+        is_common = sum(lead <= 0xD7 for lead in leads) >= 0.9 * len(leads)
+        return is_common and max(leads, default=0) > 0xC8 and _can_decode(foreign, "gb2312")
     words = re.findall(r"[^\x00-\x7f\s«»№\u2013\u2014]+", text)
     plain = [w for w in words if re.fullmatch("[\u0410-\u042f]?[\u0430-\u044f\u0451]+", w)]
     has_capitals = any(word.istitle() for word in plain)

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from itertools import pairwise
 
 from app.importers.clock import DAY, Clock, Instant, instant, merged
 from app.importers.lists.dates import orders_that_fit, parse_date
@@ -67,7 +68,7 @@ def _agenda(sheet: Sheet) -> Clock:
     hours, days, holidays = [], set(), []
     for row in sheet.rows:
         texts = [text_of(cell).lower() for cell in row]
-        for label, answer in zip(texts, texts[1:], strict=False):
+        for label, answer in pairwise(texts):
             if answer == "yes" and (hour := re.match(r"([01]?\d|2[0-3]):00", label)):
                 hours.append((int(hour[1]) * 60, int(hour[1]) * 60 + 60))
             elif answer == "yes":
@@ -97,7 +98,7 @@ def _date(cell: Cell, options: ImportOptions | None) -> date | None:
 
 def _status_date(sheet: Sheet, options: ImportOptions) -> Instant | None:
     for row in sheet.rows[:2]:
-        for label, value in zip(row, row[1:], strict=False):
+        for label, value in pairwise(row):
             if folded(text_of(label)) == "tpstatusdate" and (when := _date(value, options)):
                 return instant(when)
     return None

@@ -1,5 +1,6 @@
 """Cells that name other activities: 11FF+1, 54FS+1w 4d, "1, 2,", "Design, phase 1; A-1"."""
 
+# ruff: noqa: RUF001
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -23,8 +24,9 @@ LINK_TYPES = lookup(_SPELLINGS)
 _TYPE = "|".join(word for word in LINK_TYPES if len(word) == 2)
 _TAIL = re.compile(rf"[ :(\[]*({_TYPE})?[ :]*([-+][^)\]]+|(?<=[a-zа-я] )\d[^)\]]*)?[)\]]?")
 _TYPE_FIRST = re.compile(rf"({_TYPE}) ?([^-+]+)([-+].+)?")
-# No name has more commas than this, which keeps the search linear.
-_MOST_PIECES = 8
+_SEPARATORS = re.compile("([,;|\n\r、，；])")
+# A name with more is found only as a whole cell, which keeps the search linear.
+_MOST_SEPARATORS = 8
 _LONGEST_TAIL = 60
 
 
@@ -59,6 +61,8 @@ class Directory:
             for word, activity in pairs:
                 level.setdefault(_key(word), set()).add(activity)
             self._levels.append(level)
+        counts = (len(_SEPARATORS.findall(word)) for level in self._levels for word in level)
+        self.most_separators = min(max(counts, default=0), _MOST_SEPARATORS)
 
     def find(self, text: str) -> str | None:
         if text in self._exact:
@@ -85,16 +89,17 @@ class LinkReader:
         if (whole := self._directory.find(cell.strip())) is not None:
             return [Reference(whole)]
         # Pieces at the even positions, and the separators between them at the odd ones.
-        pieces = re.split("([,;|\n\r、，；])", cell)  # noqa: RUF001
+        pieces = _SEPARATORS.split(cell)
         return list(self._read(pieces))
 
     def _read(self, pieces: list[str]) -> Iterator[Reference]:
-        first = 0
+        # One more, for a lag with a decimal comma.
+        first, reach = 0, 2 * (self._directory.most_separators + 1)
         while first < len(pieces):
             if not (piece := pieces[first].strip()):
                 first += 2
                 continue
-            for last in range(min(first + 2 * _MOST_PIECES, len(pieces) - 1), first - 1, -2):
+            for last in range(min(first + reach, len(pieces) - 1), first - 1, -2):
                 if found := self._reference(pieces[first : last + 1]):
                     yield found
                     break

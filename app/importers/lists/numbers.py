@@ -1,5 +1,6 @@
 """Numbers as people write them: $1,200.50, 1.200,50 €, (300), 1e3."""
 
+# ruff: noqa: RUF001
 import re
 import unicodedata
 from collections.abc import Iterable

@@ -42,6 +42,7 @@ def _continues_header(table: Table, row: int) -> bool:
     texts = {meaning: table.text(row, meaning) for meaning in table.columns}
     is_repeat = sum(meaning_of(text) == meaning for meaning, text in texts.items()) >= 2
     is_units = any(unit_named(texts.get(meaning, "")) for meaning in DURATIONS)
+    is_units |= not any(texts.get(meaning) for meaning in ("id", "name", "wbs"))
     if any(re.search(r"\d", texts.get(meaning, "")) for meaning in (*DURATIONS, "start")):
         return False
     if is_repeat or is_units:
@@ -82,14 +83,13 @@ def identify(table: Table) -> dict[str, list[int]]:
     if column == "name" and (is_repeated or max(map(len, names)) > MAX_ID_LENGTH):
         return {str(number): [row] for number, row in enumerate(table.rows, 1)}
     rows: dict[str, list[int]] = {}
+    is_numbered = column == "id" and not _is_dotted(table)
     for row in table.rows:
         activity = table.text(row, column)
-        if column == "id" and not _is_dotted(table):
+        if is_numbered:
             activity = re.sub(r"^(\d+)\.0$", r"\1", activity)
         if not 0 < len(activity) <= MAX_ID_LENGTH:
-            raise table.fault(
-                row, column, f"give the activity 1 to {MAX_ID_LENGTH} characters here"
-            )
+            raise table.fault(row, column, f"an id needs 1 to {MAX_ID_LENGTH} characters. Give one")
         rows.setdefault(activity, []).append(row)
     return rows
 

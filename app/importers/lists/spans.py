@@ -41,7 +41,7 @@ def parse_span(text: str, unit: str, clock: Clock, mark: str | None) -> Span:
         text = re.sub(r"[\d.]+s", "", text[2:]) or "0"
     text = re.sub(r"^(\d+):(\d\d)(:\d\d)?$", r"\1h \2min", text)
     text = re.sub(r"(?<=\d) (?=\d{3}\b)", "", text)
-    parts, position = [], 0
+    parts, position = list[Span](), 0
     while position < len(text) and (part := _PART.match(text, position)):
         word, position = part[2].strip(), part.end()
         named = unit_named(word) if word else None if parts or position < len(text) else unit

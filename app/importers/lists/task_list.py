@@ -19,6 +19,7 @@ from app.importers.lists.tasks import (
 from app.importers.lists.vocabulary import folded
 from app.importers.notes import Notes, listed, quoted, refusal
 from app.importers.options import ImportOptions
+from app.importers.results import Format
 from app.importers.schedule import Dependency, Schedule, Task, note_resources
 from app.importers.text import plain
 from core.limits import MAX_ACTIVITIES, MAX_LINKS
@@ -112,7 +113,7 @@ def schedule_of(table: Table, other_sheets: list[Sheet]) -> Schedule:
         "rows": len(table.rows),
         "columns": {meaning: table.title(meaning) for meaning in sorted(table.columns)},
     }
-    kind = "csv" if table.sheet.separator else "workbook"
+    kind: Format = "csv" if table.sheet.separator else "workbook"
     return Schedule(kind, list(tasks.values()), table.clock, facts=facts)
 
 
@@ -149,6 +150,7 @@ def _read_links(
 ) -> None:
     pairs: set[tuple[str, str]] = set()
     for meaning in ("predecessors", "successors"):
+        _check_link_count(table, meaning)
         # Where semicolons part the links, a comma is free to be the decimal mark.
         has_semicolons = any(";" in table.text(row, meaning) for row in table.rows)
         reader = LinkReader(
@@ -163,8 +165,15 @@ def _read_links(
                 if ends not in known:
                     pairs.add(ends)
                     _link(tasks[ends[0]], tasks[ends[1]], found)
-            if len(pairs) > MAX_LINKS:
-                raise table.fault(row, meaning, f"the list passes the limit of {MAX_LINKS:,} links")
+
+
+def _check_link_count(table: Table, meaning: str) -> None:
+    count = 0
+    for row in table.rows:
+        count += len(re.findall(r"[^,;|\s]+", table.text(row, meaning)))
+        # A link by name has several words.
+        if count > 4 * MAX_LINKS:
+            raise table.fault(row, meaning, f"the list passes the limit of {MAX_LINKS:,} links")
 
 
 def _references(
@@ -233,8 +242,12 @@ def _read_link_sheet(
         if not (side := next((m for m in ("successors", "id", "name") if m in table), None)):
             continue
         reader = LinkReader(directory, lambda text: main.parse_span(text, "duration"), False)
+        _check_link_count(table, "predecessors")
         for row in task_rows(table):
-            for after in _references(table, row, side, reader, directory):
+            afters = _references(table, row, side, reader, directory)
+            if len(afters) > 1:
+                raise table.fault(row, side, "a link has one successor. Give each its own row")
+            for after in afters:
                 for before in _references(table, row, "predecessors", reader, directory):
                     _link(tasks[before.id], tasks[after.id], before)
         return

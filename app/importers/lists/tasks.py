@@ -67,7 +67,7 @@ def read_duration(table: Table, row: int, task: Task, is_summary: bool) -> None:
             raise table.fault(
                 row,
                 "optimistic" if least > planned else "pessimistic",
-                "the optimistic, likely and pessimistic durations are not in rising order. Mend them",
+                "the optimistic, likely and pessimistic durations must rise. Mend them",
             )
         task.estimate = Estimate(least, planned, most)
     elif (least is not None or most is not None) and not is_summary:
@@ -82,6 +82,9 @@ def read_duration(table: Table, row: int, task: Task, is_summary: bool) -> None:
         if task.finish < task.start:
             raise table.fault(row, "finish", "the finish lies before the start. Mend one of them")
         planned = table.clock.between(task.start, task.finish)
+        if not is_summary:
+            message = "These rows give no duration, so the time from start to finish is used."
+            table.notes.add("durations_from_dates", message, [task.id])
         if planned == 0 and task.finish - task.start >= DAY:
             planned, task.clock = task.finish - task.start, ELAPSED
     if planned is None and not is_summary and not task.is_level_of_effort:

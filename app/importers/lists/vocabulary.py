@@ -1,8 +1,10 @@
 """The words in which people and their tools write task lists."""
 
+# ruff: noqa: RUF001
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 Meaning = TypeVar("Meaning", bound=str)
@@ -69,9 +71,10 @@ _HEADINGS = {
         comienzo, inicio, fecha de inicio, data de início, inizio, begindatum, rozpoczęcie,
         начало, дата начала, 开始时间, 开始日期, 开始, 计划开始, 開始日, 시작""",
     "finish": """finish, finish date, end, end date, planned finish, planned end, scheduled finish,
-        early finish, baseline finish, baseline end, target end date, ende, enddatum, fertig stellen,
-        fin, date de fin, fecha de fin, término, fim, fine, einde, einddatum, zakończenie,
-        окончание, дата окончания, 完成时间, 结束时间, 完成日期, 结束日期, 计划完成, 終了日""",
+        early finish, baseline finish, baseline end, target end date, ende, enddatum,
+        fertig stellen, fin, date de fin, fecha de fin, término, fim, fine, einde, einddatum,
+        zakończenie, окончание, дата окончания,
+        完成时间, 结束时间, 完成日期, 结束日期, 计划完成, 終了日""",
     "not_before": "not before, start no earlier than, earliest allowed start, release date, snet",
     "constraint": """constraint type, constraint, primary constraint, cstr type, einschränkungsart,
         type de contrainte, tipo de restricción, тип ограничения, 限制类型""",
@@ -99,8 +102,9 @@ _HEADINGS = {
         nivel de esquema, уровень структуры, 大纲级别""",
     "wbs": "outline number, wbs, wbs code, wbs number, psp code, psp, edt, eap, сдр",
     "parent": "parent, parent id, parent task, parent task id",
-    "resources": """resource names, resources, resource, resource demand, resource list, assigned to,
-        ressourcennamen, ressourcen, noms ressources, recursos, risorse, ресурсы, 资源名称, 资源""",
+    "resources": """resource names, resources, resource, resource demand, resource list,
+        assigned to, ressourcennamen, ressourcen, noms ressources, recursos, risorse, ресурсы,
+        资源名称, 资源""",
 }
 # For headings that say more, such as "Optimistic time estimate".
 _STEMS = {
@@ -172,7 +176,7 @@ def _words(heading: str) -> list[str]:
 def unit_in(heading: str) -> str | None:
     """The unit of time that a heading names, as in 'Duration (days)' or 'duration_hours'."""
     words = _words(heading[:200])
-    pairs = ["".join(pair) for pair in zip(words, words[1:], strict=False)]
+    pairs = ["".join(pair) for pair in pairwise(words)]
     # These are also words for a minimum, the likely value or plain time.
     found = (_UNIT_WORDS.get(w) for w in pairs + words if w not in ("min", "m", "t", "at", "mo"))
     return next(filter(None, found), None)

@@ -19,6 +19,10 @@ _NOT_CALCULATED = re.compile(
     rb'<c\b(?![^<>]*\bt="str")[^<>]*\br="([A-Z]+)(\d+)"[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)'
     rb"(?:<v ?/>|<v></v>)?</c>"
 )
+_LIMIT = (
+    f"the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Delete stray cells, or save the task "
+    "list alone."
+)
 
 
 def read(_kind: str, path: Path, megabytes: int) -> list[dict[str, Any]]:
@@ -29,6 +33,8 @@ def read(_kind: str, path: Path, megabytes: int) -> list[dict[str, Any]]:
     except (UnreadableError, MemoryError):
         raise
     except BaseException as error:  # A panic in Calamine is no Exception.
+        if "limit exceeded" in str(error).lower():
+            raise UnreadableError(f"A sheet reaches past {_LIMIT}") from None
         raise UnreadableError(
             f"The workbook is cut off, damaged or locked with a password ({str(error)[:200]}). "
             "Save it again as XLSX."
@@ -46,8 +52,7 @@ def _sheets(workbook: Any, faulty: dict[str, list[tuple[int, int, str]]]) -> lis
         if height > MAX_ROWS or cells > MAX_CELLS:
             raise UnreadableError(
                 f"With the sheet {about.name!r}, of {height:,} rows and {width:,} columns, the "
-                f"workbook passes the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Delete "
-                "stray cells, or save the task list alone."
+                f"workbook passes {_LIMIT}"
             )
         rows = [
             [_plain(cell) for cell in row[:MAX_COLUMNS]]

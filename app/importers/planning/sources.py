@@ -2,7 +2,9 @@
 
 import re
 from datetime import datetime
+from functools import lru_cache
 from typing import Literal
+from xml.parsers.expat import ExpatError
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, XMLParser
@@ -11,9 +13,12 @@ from app.importers.limits import FIRST_YEAR, LAST_YEAR
 from app.importers.notes import quoted, refusal
 
 _DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]+(\d\d?)[:.](\d\d?)(?:[:.]\d+)*)?")
-_NUMBER = re.compile(r"[-+]?[\d.,]*\d[\d.,]*(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
 # The tables whose dates and numbers reach the project.
 _SCHEDULE_TABLES = ("PROJECT", "TASK", "TASKPRED", "TASKRSRC", "PROJCOST")
+_CHECKED = ("_date", "_date2", "_hr_cnt", "_cost")
+# Codes, notes and history: often most of a file, and slow to read.
+_UNUSED_TABLES = ("TASKACTV", "TASKMEMO", "WBSMEMO", "TASKPROC", "TASKFIN", "TRSRCFIN", "POBS")
 _XML_DATE = re.compile(
     r"<((?:Actual|Planned|Status|Constraint|PrimaryConstraint|Data|From|To)?"
     r"(?:Start|Finish|Date|StartDate|FinishDate))>([^<]+)<"
@@ -25,41 +30,49 @@ _AGAIN = "Export it again."
 
 def names_in_xer(data: bytes) -> bytes:
     """The rows from which to guess the encoding. Others hold currency signs and binary notes."""
-    tables = data.split(b"\n%T\t")
+    tables = re.split(rb"[\r\n]%T\t", data)
     return b"\n".join(t for t in tables if re.match(rb"(TASK|PROJWBS|RSRC|CALENDAR)\s", t))
 
 
 def checked_xer(text: str) -> bytes:
     """In UTF-8, with every date in the one spelling that MPXJ reads."""
-    lines = re.split(r"\r\n|\n" if "\n" in text else r"\r", text.strip("\x00\x1a\r\n\t "))
+    text = text.strip("\x00\x1a\r\n\t ")
+    lines = [line.rstrip(" \r") for line in text.split("\n" if "\n" in text else "\r")]
     if lines[-1].strip() != "%E":
         raise refusal(f"The XER file is cut off at line {len(lines):,}: it has no %E. {_AGAIN}")
-    table, fields = "", list[str]()
-    for number, line in enumerate(lines):
+    table, checked, kept = "", dict[int, str](), []
+    for number, line in enumerate(lines[:-1], 1):
         if line.startswith("%T"):
-            table, fields = line[2:].strip().upper(), []
+            table, checked = line[2:].strip().upper(), {}
         elif table in _SCHEDULE_TABLES and line.startswith("%F"):
-            fields = line.lower().split("\t")
-        elif fields and line.startswith("%R"):
-            lines[number] = _checked_row(line, fields, f"Line {number + 1} ({table})")
-    return "\r\n".join([*lines, ""]).encode(errors="replace")
+            fields = enumerate(line.lower().split("\t"))
+            checked = {column: field for column, field in fields if field.endswith(_CHECKED)}
+        elif checked and line.startswith("%R"):
+            line = _checked_row(line, checked, f"Line {number} ({table})")
+        if table not in _UNUSED_TABLES:
+            kept.append(line)
+    return "\r\n".join([*kept, "%E", ""]).encode(errors="replace")
 
 
-def _checked_row(line: str, fields: list[str], where: str) -> str:
+def _checked_row(line: str, fields: dict[int, str], where: str) -> str:
     cells = line.split("\t")
-    for column, (field, cell) in enumerate(zip(fields, cells, strict=False)):
-        if not (cell := cell.strip()):
+    for column, field in fields.items():
+        if column >= len(cells) or not (cell := cells[column].strip()):
             continue
-        if field.endswith(("_date", "_date2")):
-            if when := _date(cell):
-                cells[column] = when.isoformat(" ", "minutes")
-            elif not field.startswith(("create", "update", "add", "last_tasksum", "last_baseline")):
-                raise _unreadable(
-                    f"{where}, field {field}", cell, "a date such as 2027-03-01 08:00"
-                )
-        elif field.endswith(("_hr_cnt", "_cost")) and not _NUMBER.fullmatch(cell):
-            raise _unreadable(f"{where}, field {field}", cell, "a number")
+        if "_date" not in field:
+            if not _NUMBER.fullmatch(cell):
+                raise _unreadable(f"{where}, field {field}", cell, "a number")
+        elif when := _xer_date(cell[:40]):
+            cells[column] = when
+        elif not field.startswith(("create", "update", "add", "last_tasksum", "last_baseline")):
+            raise _unreadable(f"{where}, field {field}", cell, "a date such as 2027-03-01 08:00")
     return "\t".join(cells)
+
+
+@lru_cache(maxsize=4096)
+def _xer_date(text: str) -> str | None:
+    when = _date(text)
+    return None if when is None else when.isoformat(" ", "minutes")
 
 
 def _date(text: str) -> datetime | None:
@@ -101,7 +114,7 @@ def checked_xml(text: str) -> tuple[Literal["p6xml", "mspdi"], bytes]:
             "The XML has a DOCTYPE or entities, which no schedule needs and which are never read. "
             "Export the schedule from Primavera P6 or Microsoft Project."
         ) from None
-    except (ParseError, parser._error) as error:
+    except (ParseError, ExpatError) as error:
         raise refusal(f"The XML is cut off or damaged: {error}. {_AGAIN}") from None
     name = root.tag.rpartition("}")[2]
     if name in ("APIBusinessObjects", "BusinessObjects"):

@@ -1,0 +1,171 @@
+"""One project, as MPXJ read it, as a schedule."""
+
+import re
+from abc import ABC, abstractmethod
+from collections import Counter
+from datetime import datetime
+from typing import Any, Literal
+
+from app.importers.clock import DAY, ELAPSED, Clock, Instant, instant, merged
+from app.importers.limits import FIRST_YEAR, LAST_YEAR
+from app.importers.notes import Notes, quoted, refusal
+from app.importers.schedule import (
+    ConstraintKind,
+    Dependency,
+    Estimate,
+    Progress,
+    Schedule,
+    Task,
+    constrain,
+    note_resources,
+)
+from app.importers.text import tidy
+
+Kind = Literal["xer", "p6xml", "mspdi", "mpp"]
+Plain = dict[str, Any]
+_CONSTRAINTS: dict[str | None, ConstraintKind] = {
+    "AS_LATE_AS_POSSIBLE": "late",
+    "START_NO_EARLIER_THAN": "start_after",
+    "START_NO_LATER_THAN": "start_before",
+    "MUST_START_ON": "start_on",
+    "START_ON": "start_on",
+    "FINISH_NO_EARLIER_THAN": "finish_after",
+    "FINISH_NO_LATER_THAN": "finish_before",
+    "MUST_FINISH_ON": "finish_on",
+    "FINISH_ON": "finish_on",
+}
+_ELAPSED_MINUTES = {"em": 1, "eh": 60, "ed": DAY, "ew": 7 * DAY, "emo": 30 * DAY, "ey": 364 * DAY}
+
+
+def instant_of(text: str | None) -> Instant | None:
+    if text is None:
+        return None
+    if not (text[:4].isdigit() and FIRST_YEAR <= int(text[:4]) <= LAST_YEAR):
+        raise refusal(
+            f"The date {text} lies outside the years {FIRST_YEAR} to {LAST_YEAR}. Mend it."
+        )
+    # Java has no 24:00, so the end of a day may come as its last second.
+    return instant(datetime.fromisoformat(text[:16])) + (text[11:16] == "23:59")
+
+
+class Reader(ABC):
+    """What the two tools have in common."""
+
+    def __init__(self, project: Plain, notes: Notes) -> None:
+        self.project, self.notes = project, notes
+        self.clocks = {each["key"]: self._clock(each) for each in project["calendars"]}
+        self.default = self.clocks.get(project["calendar"]) or Clock.office()
+        self.deadline = instant_of(project["deadline"])
+        day = project["minutes_per_day"] or self.default.day_minutes
+        week, month = (
+            project["minutes_per_week"] or 5 * day,
+            (project["days_per_month"] or 20) * day,
+        )
+        self._units = {"m": 1, "h": 60, "": day, "d": day, "w": week, "mo": month, "y": 52 * week}
+
+    @abstractmethod
+    def rows(self) -> list[Plain]:
+        """The tasks to import."""
+
+    @abstractmethod
+    def complete(self, task: Task, row: Plain) -> None:
+        """Add what only this tool has."""
+
+    @abstractmethod
+    def lag_clock(self, before: Task, after: Task) -> Clock:
+        """The working time in which this tool counts a lag."""
+
+    def schedule(self, kind: Kind) -> Schedule:
+        rows = self.rows()
+        tasks = {row["key"]: self._task(row) for row in rows}
+        if len(tasks) < len(rows):
+            raise refusal("Two tasks have the same unique id. Export the file again.")
+        for row in rows:
+            self._link(tasks[row["key"]], row, tasks)
+        if self.project["has_resources"]:
+            note_resources(self.notes)
+        parents, use = {task.parent for task in tasks.values()}, Counter[Clock]()
+        for task in tasks.values():
+            if task.id not in parents and task.clock not in (None, ELAPSED):
+                use[task.clock or self.default] += 1
+        return Schedule(
+            kind,
+            list(tasks.values()),
+            use.most_common(1)[0][0] if use else self.default,
+            name=self.project["name"],
+            start=instant_of(self.project["start"]),
+            status=instant_of(self.project["status"]),
+            deadline=self.deadline,
+        )
+
+    def span(self, text: str | None, whole: float = 0) -> tuple[float, bool]:
+        """Minutes, and whether they are elapsed time. A percentage is one of `whole`."""
+        match = re.fullmatch(r"(-?[\d.]+(?:E-?\d+)?)([a-z%]*)", text or "0")
+        if not match:
+            raise refusal(f"The file has the duration {quoted(text)}. Mend it.")
+        units = self._units | _ELAPSED_MINUTES | dict.fromkeys(("%", "e%"), whole / 100)
+        return float(match[1]) * units[match[2]], match[2].startswith("e")
+
+    def estimate(self, task: Task, points: list[str | None]) -> Estimate | None:
+        least, likely, most = (self.span(point)[0] for point in points)
+        likely = likely or task.duration
+        return Estimate(least, likely, most) if 0 < least <= likely <= most > least else None
+
+    def follow_dates(self, task: Task) -> None:
+        """Resources' own calendars and splits show only in the dates."""
+        if task.progress.start is None and task.start and task.finish and task.duration:
+            minutes = (task.clock or self.default).between(task.start, task.finish)
+            if minutes > 0 and abs(minutes - task.duration) > 1:
+                task.duration = minutes
+                self.notes.add(
+                    "durations_from_dates",
+                    "The resources' calendars or splits make these activities take another time "
+                    "than their duration. The time from their start to their finish is used.",
+                    [task.id],
+                )
+
+    def _clock(self, calendar: Plain) -> Clock:
+        name, week = tidy(calendar["name"] or ""), [merged(day) for day in calendar["week"]]
+        if not any(week):
+            week = list(Clock.office().week)
+            self.notes.add(
+                "calendar_assumed",
+                f"The calendar {quoted(name)} has no working week. It gets Monday to Friday.",
+            )
+        return Clock(week, {day: merged(shifts) for day, shifts in calendar["exceptions"]}, name)
+
+    def _task(self, row: Plain) -> Task:
+        minutes, is_elapsed = self.span(row["duration"])
+        task = Task(
+            id=tidy(row.get("id") or "") or str(row["key"]),
+            name=row["name"],
+            duration=minutes,
+            clock=ELAPSED if is_elapsed else self.clocks.get(row["calendar"], self.default),
+            cost=row["cost"] or 0,
+            start=instant_of(row["start"]),
+            finish=instant_of(row["finish"]),
+            progress=Progress(instant_of(row["actual_start"]), instant_of(row["actual_finish"])),
+        )
+        if row["remaining"] is not None:
+            task.progress.remaining = self.span(row["remaining"])[0]
+        self.complete(task, row)
+        task.estimate = self.estimate(task, row["estimate"]) or task.estimate
+        for kind, when in filter(None, [*row["constraints"], row.get("second_constraint")]):
+            if kind in _CONSTRAINTS:
+                constrain(task, _CONSTRAINTS[kind], instant_of(when), self.notes)
+        return task
+
+    def _link(self, task: Task, row: Plain, tasks: dict[int, Task]) -> None:
+        for key, link_type, lag in row["links"]:
+            if (before := tasks.get(key)) is None:
+                task.may_be_held = True
+                self.notes.add(
+                    "links_dropped",
+                    "These activities follow one that is inactive or in another project. That "
+                    "link is left out, and their start in the file stands in for it.",
+                    [task.id],
+                )
+                continue
+            minutes, is_elapsed = self.span(lag, before.duration)
+            clock = ELAPSED if is_elapsed else self.lag_clock(before, task)
+            task.links.append(Dependency(before.id, link_type or "FS", minutes, clock))
