@@ -9,6 +9,9 @@ from core.fields import NUMBER, Schema, Share
 
 DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT = 60, 86_400
 Variant = Literal["ddqn", "dqn", "no_target"]
+Activation = Literal["relu", "tanh"]
+Loss = Literal["mse", "huber"]
+Optimizer = Literal["adam", "rmsprop", "sgd"]
 Width = Annotated[int, Field(ge=1, le=1024), NUMBER]
 
 
@@ -27,6 +30,9 @@ class Hyperparameters:
     checkpoints: int = 6
     discount_factor: float | None = None
     episodes: int | None = None
+    activation: Activation | None = None
+    loss: Loss | None = None
+    optimizer: Optimizer | None = None
 
     def epsilon_at(self, done: float) -> float:
         return self.epsilon_start + done * (self.epsilon_end - self.epsilon_start)
@@ -45,6 +51,9 @@ PRESETS = {
         epsilon_end=0.01,
         discount_factor=0.9,
         episodes=20_000,
+        activation="relu",
+        loss="mse",
+        optimizer="adam",
     ),
 }
 
@@ -77,6 +86,12 @@ class TrainingSettings(Schema):
     """The same chance at the end."""
     discount_factor: Share | None = None
     """`paper` only: by which each later decision counts less, on top of the project's discount."""
+    activation: Activation | None = None
+    """`paper` only: that of the hidden layers."""
+    loss: Loss | None = None
+    """`paper` only. `huber` clips each error at 1."""
+    optimizer: Optimizer | None = None
+    """`paper` only."""
     checkpoints: Annotated[int, Field(ge=1, le=50), NUMBER] | None = None
     """How often the network is validated. Each time adds a point to the learning curve."""
     validation_runs: Annotated[int, Field(ge=16, le=10_000), NUMBER] | None = None
@@ -85,7 +100,7 @@ class TrainingSettings(Schema):
     @model_validator(mode="after")
     def _fits_the_preset(self) -> Self:
         preset = PRESETS[self.preset]
-        for name in ("episodes", "discount_factor"):
+        for name in ("episodes", "discount_factor", "activation", "loss", "optimizer"):
             if getattr(self, name) is not None and getattr(preset, name) is None:
                 raise ValueError(f"{name} is a setting of the 'paper' preset; leave it out")
         batch, replay = self.batch_size or preset.batch_size, self.replay_size or preset.replay_size

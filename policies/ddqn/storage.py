@@ -25,14 +25,14 @@ def save_paper(policy: PaperPolicy) -> bytes:
         for number, layer in enumerate(policy.layers)
         for part, array in zip(("weights", "biases"), layer, strict=True)
     }
-    return safetensors.numpy.save(arrays)
+    return safetensors.numpy.save(arrays | {"uses_tanh": np.array([policy.uses_tanh])})
 
 
 def _paper(arrays: dict[str, np.ndarray], model: Model) -> PaperPolicy:
     if len(arrays["weights.0"]) != input_size(len(model.ids)):
         raise UnsupportedError(_OTHER_PROJECT)
     layers = [(arrays[f"weights.{k}"], arrays[f"biases.{k}"]) for k in range(len(arrays) // 2)]
-    return PaperPolicy(model, layers)
+    return PaperPolicy(model, layers, uses_tanh=bool(arrays["uses_tanh"][0]))
 
 
 def save_corrected(policy: Lookahead) -> bytes:

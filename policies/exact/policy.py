@@ -8,6 +8,7 @@ import numpy as np
 from core.arrays import Ints
 from core.cash import NO_RATE, cash_constant
 from core.model import Model
+from core.network import NO_NODE
 from core.state import States, repeated
 from policies.exact.program import MAX_STATES, Table, solve_states
 from policies.exact.space import Space, TooLargeError
@@ -67,11 +68,12 @@ def _solve(
     try:
         return solve_states(space, first, most_states, check)
     except TooLargeError:
-        uncertainty = space.model.uncertainty
+        model, held = space.model, space.model.network.finish_node
+        is_certain = (model.uncertainty.shortest == model.uncertainty.longest).all()
         cause = (
             "A cost falls on a finish that a link holds back, which the solver for known durations "
             "can only bound, and the project"
-            if (uncertainty.shortest == uncertainty.longest).all()
+            if is_certain and (model.weights[held[held != NO_NODE]] < 0).any()
             else "This project"
         )
         raise TooLargeError(

@@ -11,10 +11,10 @@ from policies.exact.kernels import Keys
 from policies.exact.space import Agenda, Space, TooLargeError
 
 MAX_STATES = 1_000_000
-# A state counts for more where it takes longer: one for each so many activities, links or moves.
-_ACTIVITIES, _LINKS, _SCENARIOS, _MOVES = 10, 60, 20, 5
-# What a call of the solver and a layer of states count for.
-_SOLVE, _LAYER = 3, 100
+# The cap bounds the time, so other work counts towards it. Past these sizes, all counts for more.
+_ACTIVITIES, _LINKS, _SCENARIOS = 10, 60, 100
+# What an option or a move, a call of the solver, and a layer count for, in states.
+_MOVE, _SOLVE, _LAYER = 0.2, 3, 100
 # Values that differ by less than this share of the cash at stake are equal; the fuller start wins.
 _TIE = 1e-13
 
@@ -47,11 +47,8 @@ def solve_states(
 ) -> Table:
     """The optimum from a single state. Raises TooLargeError past `most_states`."""
     model = space.model
-    size = max(
-        1.0,
-        len(model.ids) / _ACTIVITIES,
-        len(model.network.tail) / _LINKS,
-    ) * max(1.0, len(model.uncertainty.scenarios) / _SCENARIOS)
+    size = max(1.0, len(model.ids) / _ACTIVITIES, len(model.network.tail) / _LINKS)
+    size *= max(1.0, len(model.uncertainty.scenarios) / _SCENARIOS)
     agenda, counted, numbered = Agenda(), 0.0, 0
     agenda.add(first, space.keys(first))
     solved: list[tuple[Keys, Ints, Floats, Flags]] = []
@@ -96,9 +93,9 @@ def _expand(
 ) -> _Choices:
     time = int(states.time[0])
     state_of, releases = space.options(states)
-    count(len(state_of) / _MOVES)
+    count(_MOVE * len(state_of))
     moves = space.moves(states.take(state_of), releases)
-    count(len(moves.row) / _MOVES)
+    count(_MOVE * len(moves.row))
     child = space.keys(moves.states)
     distinct, rows = np.unique(child, return_index=True)
     agenda.add(moves.states.take(rows), distinct)

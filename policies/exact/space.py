@@ -73,17 +73,18 @@ class Space:
         raise TooLargeError("Too many activities can start at once.")
 
     def moves(self, states: States, releases: Ints) -> Moves:
-        terms = self.model.rule, self.model.cash, self._start_cash, self._memory.is_ignored
+        model, is_ignored = self.model, self._memory.is_ignored
+        terms = model.network, model.uncertainty, model.rule, model.cash, self._start_cash
         for room in self._rooms(len(states.time)):
             row, review_at, time = np.empty((3, room), np.int32)
-            chance, reward = np.empty((2, room))
-            columns = row, chance, reward, review_at, np.empty(room, np.bool_)
+            (chance, reward), is_quiet = np.empty((2, room)), np.empty(room, np.bool_)
             following = States(time, *np.empty((2, room, self._count), np.int32))
-            moves = Moves(*columns, following)
-            count = list_moves(*self._arrays, *terms, states, releases, moves)
+            moves = Moves(row, chance, reward, review_at, is_quiet, following)
+            count = list_moves(*terms, is_ignored, states, releases, moves)
             if count != OVERFLOW:
-                filled = States(*(column[:count] for column in following))
-                return Moves(*(column[:count].copy() for column in columns), filled)
+                # The columns outlive the states, so they are copied out of the room.
+                kept = States(*(column[:count] for column in following))
+                return Moves._make([*(part[:count].copy() for part in moves[:-1]), kept])
         raise TooLargeError("Too many activities can finish at once.")
 
     def _rooms(self, rows: int) -> list[int]:
@@ -160,4 +161,4 @@ def _holds_nothing_dear(model: Model) -> Flags:
 
 def _has_no_surprise(model: Model) -> Flags:
     """False where a duration may be 0, which brings a second decision in the same period."""
-    return (model.uncertainty.shortest > 0) | (model.uncertainty.longest == 0)
+    return np.asarray((model.uncertainty.shortest > 0) | (model.uncertainty.longest == 0))

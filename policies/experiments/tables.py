@@ -117,13 +117,16 @@ def ablation_table(outcomes: Sequence[TrainingOutcome]) -> Table:
 
 
 def curve_table(outcomes: Sequence[TrainingOutcome]) -> Table:
-    return [
-        {"activities": activities, "variant": variant, "seed": run.training.settings.seed}
-        | point.model_dump()
-        for (activities, variant), runs in by_variant(outcomes).items()
-        for run in runs
-        for point in run.curve
-    ]
+    table: Table = []
+    for (activities, variant), runs in by_variant(outcomes).items():
+        for run in runs:
+            names: dict[str, Cell] = {
+                "activities": activities,
+                "variant": variant,
+                "seed": run.training.settings.seed,
+            }
+            table += [{**names, **point.model_dump()} for point in run.curve]
+    return table
 
 
 def markdown(table: Table) -> str:

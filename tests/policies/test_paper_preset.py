@@ -25,7 +25,7 @@ SMALL = {"preset": "paper", "hidden": [32], "batch_size": 16, "checkpoints": 2}
 
 def wild(model, seed=0):
     torch.manual_seed(seed)
-    return q_network(len(model.ids), (16, 8))
+    return q_network(len(model.ids), (16, 8), "tanh" if seed % 2 else "relu")
 
 
 def test_the_preset_is_the_papers_table():
@@ -33,7 +33,7 @@ def test_the_preset_is_the_papers_table():
     assert (settings.learning_rate, settings.discount_factor) == (1e-5, 0.9)
     assert (settings.replay_size, settings.batch_size, settings.target_update) == (50000, 256, 1000)
     assert (settings.epsilon_start, settings.epsilon_end, settings.episodes) == (1, 0.01, 20000)
-    layers = q_network(10, settings.hidden)[::2]
+    layers = q_network(10, settings.hidden, settings.activation)[::2]
     assert [(k.in_features, k.out_features) for k in layers] == [
         *((61, 256), (256, 512), (512, 256), (256, 11))
     ]
@@ -119,6 +119,22 @@ def test_a_training_is_reproducible_and_tested_against_the_real_active_policy(tr
         evaluation.npv.mean - 100.5747, abs=1e-3
     )
     assert evaluation.worse_than_active
+
+
+def test_each_setting_of_the_table_changes_what_is_learned():
+    changes = {
+        **{"hidden": [9], "activation": "tanh", "loss": "huber", "optimizer": "sgd"},
+        **{"learning_rate": 0.1, "discount_factor": 0.1, "replay_size": 16, "batch_size": 8},
+        **{"target_update": 2, "variant": "no_target"},
+    }
+    model, learned = compiled(EXAMPLE_1), set()
+    for change in [{}, *({name: value} for name, value in changes.items())]:
+        torch.manual_seed(0)
+        agent = PaperAgent(model, TrainingSettings(**SMALL | change).hyperparameters(), 0)
+        for _ in range(4):
+            agent.learn(1, np.inf, lambda: None)
+        learned.add(agent.save(agent.policy()))
+    assert len(learned) == 1 + len(changes)
 
 
 def test_it_names_what_the_papers_model_has_no_place_for(trained):

@@ -1,13 +1,16 @@
 """What every policy promises, on seeded random projects."""
 
 import itertools
+from random import Random
 
 import numpy as np
 import pytest
 
 from core.simulation import start_early
+from policies.advice import advise
 from policies.early_start import EarlyStart
 from policies.evaluation import simulate
+from tests.policies.test_messy_progress import messy_report
 from tests.support.client import drive
 from tests.support.projects import compiled, random_project
 
@@ -68,6 +71,18 @@ def test_what_is_simulated_is_what_is_served(played):
         for advice in answers:
             assert (advice.review_at is None) == (not advice.wait)
             assert all(advice.time < advice.review_at <= wait.until for wait in advice.wait)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_messy_report_is_answered(family, make_policy):
+    for seed in range(6):
+        model, rng = compiled(random_project(seed, 6, **FAMILIES[family])), Random(seed)
+        policy = make_policy(model)
+        for report in (messy_report(rng, model) for _ in range(4)):
+            advice = advise(model, policy, report)
+            begun = {entry.id for entry in (*report.finished, *report.running)}
+            assert not begun & {*advice.start, *(wait.id for wait in advice.wait)}
+            assert all(wait.until > report.time for wait in advice.wait)
 
 
 @pytest.mark.parametrize("family", FAMILIES)

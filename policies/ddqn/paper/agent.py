@@ -1,6 +1,7 @@
 """The paper's Algorithm 1: after every action, one gradient step on a replayed batch."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -20,19 +21,36 @@ from policies.ddqn.storage import save_paper
 
 # Greedy episodes in which Q is set beside what followed.
 _PROBES = 8
+_ACTIVATIONS: dict[str, Callable[[], nn.Module]] = {"relu": nn.ReLU, "tanh": nn.Tanh}
+_OPTIMIZERS: dict[str, Callable[..., torch.optim.Optimizer]] = {
+    "adam": partial(torch.optim.Adam, fused=True),
+    "rmsprop": torch.optim.RMSprop,
+    "sgd": torch.optim.SGD,
+}
 
 
-def q_network(activities: int, hidden: tuple[int, ...]) -> nn.Sequential:
-    sizes = input_size(activities), *hidden, 1 + activities
-    layers = [part for pair in pairwise(sizes) for part in (nn.Linear(*pair), nn.ReLU())]
+def q_network(activities: int, hidden: tuple[int, ...], activation: str | None) -> nn.Sequential:
+    sizes, bend = (
+        (input_size(activities), *hidden, 1 + activities),
+        _ACTIVATIONS[activation or "relu"],
+    )
+    layers = [part for pair in pairwise(sizes) for part in (nn.Linear(*pair), bend())]
     return nn.Sequential(*layers[:-1])
 
 
 def export(model: Model, network: nn.Sequential) -> PaperPolicy:
     linear = [layer for layer in network if isinstance(layer, nn.Linear)]
-    return PaperPolicy(
-        model, [(k.weight.detach().numpy().T, k.bias.detach().numpy()) for k in linear]
-    )
+    layers = [(layer.weight.detach().numpy().T, layer.bias.detach().numpy()) for layer in linear]
+    return PaperPolicy(model, layers, uses_tanh=isinstance(network[1], nn.Tanh))
+
+
+class HuberLearner(Learner):
+    """A squared error towards a target at most 1 away has the gradient of the Huber loss."""
+
+    @torch.no_grad()
+    def targets(self, batch: Transitions) -> torch.Tensor:
+        predicted: torch.Tensor = self.online(batch.state).gather(1, batch.action[:, None])[:, 0]
+        return super().targets(batch).clamp(predicted - 1, predicted + 1)
 
 
 class PaperAgent:
@@ -41,9 +59,12 @@ class PaperAgent:
         self._model, self._settings, self._seed = model, settings, seed
         self._process, self._discount = Process(model), settings.discount_factor or 0.0
         self._generator = np.random.default_rng(stream("exploration", seed))
-        self._network = q_network(len(model.ids), settings.hidden)
-        optimiser = torch.optim.Adam(self._network.parameters(), settings.learning_rate, fused=True)
-        self._learner = Learner(self._network, optimiser, settings.variant, settings.target_update)
+        self._network = q_network(len(model.ids), settings.hidden, settings.activation)
+        optimiser = _OPTIMIZERS[settings.optimizer or "adam"](
+            self._network.parameters(), settings.learning_rate
+        )
+        learner = HuberLearner if settings.loss == "huber" else Learner
+        self._learner = learner(self._network, optimiser, settings.variant, settings.target_update)
         self._replay = Replay(settings.replay_size, self._generator)
         self._episodes = 0
 

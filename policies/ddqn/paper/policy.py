@@ -16,16 +16,17 @@ class PaperPolicy:
     kind = "ddqn"
     keeps_deadline_rule = True
 
-    def __init__(self, model: Model, layers: Sequence[Layer]) -> None:
+    def __init__(self, model: Model, layers: Sequence[Layer], *, uses_tanh: bool) -> None:
         """Each layer is its weights [input, output] and its biases."""
-        self._model, self._process = model, Process(model)
+        self._model, self._process, self.uses_tanh = model, Process(model), uses_tanh
         # In double precision, the size of a batch cannot tip a choice.
         self.layers = [(w.astype(np.float64), b.astype(np.float64)) for w, b in layers]
 
     def q_values(self, states: States) -> Floats:
         units = observe(states).astype(np.float64)
         for weights, biases in self.layers[:-1]:
-            units = np.maximum(units @ weights + biases, 0)
+            sums = units @ weights + biases
+            units = np.tanh(sums) if self.uses_tanh else np.maximum(sums, 0)
         weights, biases = self.layers[-1]
         return np.asarray(units @ weights + biases)
 
