@@ -10,14 +10,13 @@ from core.cash import NO_RATE
 from core.model import Model
 from core.sampling import stream
 from core.simulation import start_early
-from core.solver import solve
 from core.state import States
 from policies.known import solve_known
 from policies.lookahead.correction import NO_CORRECTION, Correction, Exploration, greedy
 from policies.lookahead.joint import JointDecision
 from policies.lookahead.outlook import Samples, by_node, draw_samples, fill_factors
 from policies.lookahead.sampled import Plan, decide_sampled
-from policies.lookahead.tuning import tune_plan
+from policies.lookahead.tuning import optimal_plan, tune_plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +60,7 @@ class Lookahead:
     def _adapted_to(self, model: Model) -> "Lookahead":
         if not self.samples.factors.size:
             # The project was certain until a report gave a range for the work that remains.
-            plan = solve(self.model, self.model.uncertainty.planned)[0]
+            plan = optimal_plan(self.model, self.model.uncertainty.planned)
             samples = lookahead_samples(model, _sample_count(model))
             return replace(self, model=model, release=plan, samples=samples)
         samples = self.samples._replace(factors=self.samples.factors.copy())

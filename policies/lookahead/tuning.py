@@ -22,32 +22,32 @@ from policies.lookahead.outlook import (
     through,
 )
 
-_ROUNDS = 240
+# Very large projects get fewer rounds, which keeps their first answer within a proxy's patience.
+_MOST_ROUNDS, _FEWEST_ROUNDS, _ROUNDS_TIMES_ACTIVITIES = 240, 60, 1_000_000
 _LAST_STEP = 0.03
 _MOMENTUM, _MEMORY = 0.8, 0.98
 
 
 def tune_plan(model: Model, samples: Samples) -> Ints:
     """Climb from early start and from deterministic optima, since each can stall; keep the best."""
-    network, state, latest = model.network, model.initial_state(), model.rule.latest
     durations = model.draw(stream("plan selection"), 4 * samples.factors.shape[1])
-    plans = [np.zeros(len(latest), np.int32)]
-    for lengths in (durations.mean(axis=1).round(), np.quantile(durations[:, :256], 0.7, axis=1)):
-        times = optimal_times(
-            network,
-            model.cash.rate,
-            state,
-            lengths.astype(np.int32),
-            model.weights,
-            state.start,
-            latest,
-        )
-        plans.append(np.minimum(times[network.start_node], latest))
+    typical = durations.mean(axis=1).round(), np.quantile(durations[:, :256], 0.7, axis=1)
+    plans = [np.zeros(len(durations), np.int32)]
+    plans += [optimal_plan(model, lengths.astype(np.int32)) for lengths in typical]
     first_step = max(0.25 * float(start_early(model, durations).end.std()), 0.5)
     for plan in plans.copy():
         tuned = _climb(model, samples, plan, first_step)
         plans += [np.floor(tuned + offset).astype(np.int32) for offset in (0.3, 0.6)]
     return max(plans, key=lambda plan: follow_plan(model, plan, durations).npv.mean())
+
+
+def optimal_plan(model: Model, durations: Ints) -> Ints:
+    """The best starts for these durations, at expected cash and within the latest starts."""
+    network, state, latest = model.network, model.initial_state(), model.rule.latest
+    times = optimal_times(
+        network, model.cash.rate, state, durations, model.weights, state.start, latest
+    )
+    return np.minimum(times[network.start_node], latest)
 
 
 def _climb(model: Model, samples: Samples, plan: Ints, first_step: float) -> Floats:
@@ -60,7 +60,8 @@ def _climb(model: Model, samples: Samples, plan: Ints, first_step: float) -> Flo
     release, last = outlook.release, by_node(network, model.rule.latest)
     slope, idle, speed, energy = np.zeros((4, len(release)))
     release[:] = np.maximum(outlook.earliest, np.minimum(by_node(network, plan), last))
-    for turn, step in enumerate(np.geomspace(first_step, _LAST_STEP, _ROUNDS), start=1):
+    rounds = min(_MOST_ROUNDS, max(_FEWEST_ROUNDS, _ROUNDS_TIMES_ACTIVITIES // len(plan)))
+    for turn, step in enumerate(np.geomspace(first_step, _LAST_STEP, rounds), start=1):
         _fresh_slopes(network, outlook, turn, slope, idle)
         speed += (1 - _MOMENTUM) * (slope - speed)
         energy += (1 - _MEMORY) * (slope**2 - energy)
