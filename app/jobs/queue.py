@@ -66,9 +66,13 @@ class JobQueue:
         return job_ids
 
     def cancel(self, job_ids: list[str]) -> None:
-        """Call it outside any transaction: on SQLite it needs the write lock."""
-        if job_ids:
-            self._client.cancel_workflows(job_ids)
+        """Free the places of those that wait; a running job learns of a cancel from its own row.
+
+        Call it outside any transaction: on SQLite it needs the write lock.
+        """
+        states = self.states(job_ids)
+        if waiting := [job_id for job_id, state in states.items() if state.status == "queued"]:
+            self._client.cancel_workflows(waiting)
 
     def close(self) -> None:
         self._client.destroy()

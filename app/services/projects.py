@@ -78,11 +78,11 @@ def delete(context: Context, project_id: str) -> None:
 
 def store_examples(context: Context) -> None:
     """Only at a database's first start, so that a deleted example stays deleted."""
+    checked = {name: _checked(Project.model_validate(example(name))) for name in EXAMPLE_IDS}
     with context.database.write() as connection:
         if setup_steps.claim(connection, "examples"):
-            for example_id in EXAMPLE_IDS:
-                project = Project.model_validate(example(example_id))
-                projects.add(connection, example_id, _checked(project))
+            for example_id, revision in checked.items():
+                projects.add(connection, example_id, revision)
 
 
 def _checked(project: Project) -> projects.NewRevision:

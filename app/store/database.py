@@ -7,7 +7,8 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import event, exc
 
-UNREACHABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
+# PostgreSQL raises InternalError as a standby, and on ending a transaction that stood idle.
+UNREACHABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 _BUSY_SECONDS = 30
 _TRUSTED_SECONDS = 0.5
 
@@ -25,6 +26,7 @@ class Database:
             event.listen(self._writer, "begin", _take_write_lock)
         else:
             event.listen(self._reader, "checkout", self._ping_if_idle)
+            event.listen(self._writer, "connect", _configure_postgresql)
 
     @property
     def url_with_password(self) -> str:
@@ -64,6 +66,12 @@ class Database:
             hide_parameters=True,
             **options,
         )
+
+
+def _configure_postgresql(connection: Any, _record: object) -> None:
+    # A process that freezes or loses its network would otherwise keep its locks for good.
+    connection.execute(f"SET idle_in_transaction_session_timeout = '{_BUSY_SECONDS}s'")
+    connection.commit()
 
 
 def _configure_sqlite(connection: Any, _record: object) -> None:

@@ -3,9 +3,11 @@
 import os
 import signal
 import sys
+from contextlib import closing
 from pathlib import Path
 
 from app.examples import example
+from app.store.database import Database
 from tests.acceptance.deployment import eventually, under_way
 
 PROJECT = "example-cold-store"
@@ -15,7 +17,7 @@ def started(job_id):
     return f"Job {job_id} .training. started"
 
 
-def test_a_second_worker_takes_over_and_changes_in_mid_training_leave_no_mess(deployment):
+def test_a_second_worker_takes_over_and_changes_in_mid_training_leave_no_mess(deployment, settings):
     workers = [deployment.start("worker") for _ in range(2)]
     deployment.serve("--no-worker")
     for worker in workers:
@@ -31,7 +33,10 @@ def test_a_second_worker_takes_over_and_changes_in_mid_training_leave_no_mess(de
     doomed = deployment.call("POST", "/v1/projects", example(PROJECT))["id"]
     endless = deployment.train(doomed, time_limit=3600)
     frozen, other = running(endless)
-    os.kill(frozen.pid, signal.SIGSTOP)
+    # Frozen with SQLite's one write lock in hand, it would hold up every process.
+    with closing(Database(settings.database)) as database, database.write():
+        os.kill(frozen.pid, signal.SIGSTOP)
+        os.waitpid(frozen.pid, os.WUNTRACED)
     other.wait_for(started(endless))
     os.kill(frozen.pid, signal.SIGCONT)
     frozen.wait_for(f"Job {endless} .* passed to another worker")
