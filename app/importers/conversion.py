@@ -93,11 +93,6 @@ def convert(
 
     now, has_begun = int(state.time), bool(state.finished or state.running)
     end = end_of(placed if resumes == start else place(work, dated, scale, scale.at(resumes)))
-    # A last milestone that waits for a morning is not dated the evening before.
-    last = max(each.finish for each in dated.values())
-    is_closing = scale.clock.reached(scale.clock.worked(last), closing=True) == last or any(
-        task.duration and dated[task.id].finish == last for task in work
-    )
     summary = ImportSummary(
         **{"summary_tasks": len(outline.summaries)} | schedule.facts,
         format=schedule.format,
@@ -105,7 +100,7 @@ def convert(
         links=links,
         total_cost=round(math.fsum(task.cost for task in outline.leaves), 2),
         total_revenue=round(math.fsum(task.revenue for task in outline.leaves), 2),
-        planned_finish=timeline.date_of(end, closing=is_closing) or end,
+        planned_finish=timeline.date_of(end, closing=not _ends_at_dawn(work, scale, end)) or end,
         file_finish=_file_finish(work, scale, end, notes, is_comparable=not has_begun),
         status_date=timeline.date_of(now) if now or has_begun else None,
         period=scale.period,
@@ -173,6 +168,14 @@ def _own_start(
         f"{as_datetime(min(dates)).date()}. The option `start_date` sets it.",
     )
     return min(dates)
+
+
+def _ends_at_dawn(work: list[Task], scale: Scale, end: int) -> bool:
+    """An evening and the next morning are one point in working time. The file's choice is kept."""
+    finish = max(task.finish or 0 for task in work)
+    if finish % DAY == 0 or scale.position(finish) != end:
+        return False
+    return scale.clock.next_work(finish) == finish
 
 
 def _file_finish(

@@ -48,6 +48,10 @@ class ProgressReader:
                 if start >= tomorrow or not task.duration:
                     continue
                 finish = None
+            if is_dated and any(
+                self._scale.position(when) % 1 for when in (start, finish or start)
+            ):
+                self._note_rounded(task)
             began = min(self._scale.at(start), now)
             if finish is None:
                 running.append({"id": task.id, "start": began} | self._remaining(task, now))
@@ -125,7 +129,17 @@ class ProgressReader:
         else:
             return {}
         left = min(max(1, nearest(periods)), MAX_DURATION // 10)
+        if abs(left - periods) > 1e-6:
+            self._note_rounded(task)
         return {"remaining": default_range(left, self._options)}
+
+    def _note_rounded(self, task: Task) -> None:
+        self._notes.add(
+            "progress_rounded",
+            "The actual dates or remaining work of these activities are rounded to the nearest "
+            f"{self._scale.period}. Running work has at least one left.",
+            [task.id],
+        )
 
     def _note_future(self, task: Task, status: Instant) -> None:
         self._notes.add(

@@ -75,7 +75,10 @@ def decode(
             "If names look wrong, set the option `encoding`.",
         )
         return Decoded(data.decode(errors="replace"), "utf-8")
-    guess = _guess(foreign[:_SAMPLE_BYTES].rpartition(b"\n")[0] or foreign, data, fit)
+    if len(foreign) > _SAMPLE_BYTES:
+        # Whole lines, since a character may have several bytes.
+        foreign = foreign[:_SAMPLE_BYTES].rpartition(b"\n")[0] or foreign[:_SAMPLE_BYTES]
+    guess = _guess(foreign, data, fit)
     example = foreign.partition(b"\n")[0].decode(guess, "replace")
     notes.add(
         "encoding_guessed",

@@ -232,6 +232,7 @@ def test_percentages_without_dates_become_a_state():
     imported = exact("id,duration,predecessors,progress\nA,4,,100%\nB,10,A,30%\nC,1,B,0%\n")
     state = imported.state
     assert (state.time, state.finished[0].duration, state.running[0].remaining) == (7, 4, 7)
+    assert warned(load("id,duration,progress\nA,5,50%\n"))["progress_rounded"].activities == ["A"]
     assert load("id,duration,progress\nA,4,100%\n", progress="false").state.time == 0
 
 

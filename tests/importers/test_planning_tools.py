@@ -83,6 +83,12 @@ def test_p6_plans_unstarted_work_from_a_later_data_date():
     assert (imported.summary.planned_finish, imported.state.time) == ("2027-03-10", 5)
 
 
+def test_a_levelled_start_is_kept_but_one_as_late_as_possible_is_not():
+    late = {"early_start_date": "2027-03-15 08:00", "restart_date": "2027-03-15 08:00"}
+    imported = exact(xer([p6_task(1, 2, **late), p6_task(2, 2, cstr_type="CS_ALAP", **late)]))
+    assert [each.not_before for each in imported.project.activities] == ["2027-03-15", None]
+
+
 def test_a_link_from_another_project_is_replaced_by_the_files_start():
     dates = {"early_start_date": "2027-03-15 08:00", "restart_date": "2027-03-15 08:00"}
     tasks = [p6_task(1, 10), p6_task(2, 1, 2, **dates), p6_task(3, 1, 2)]

@@ -1,6 +1,7 @@
 """What is particular to Primavera P6."""
 
 import math
+from functools import cached_property
 
 from app.importers.clock import ELAPSED, Clock
 from app.importers.planning.reader import Plain, Reader, instant_of
@@ -13,6 +14,10 @@ class Primavera(Reader):
     def rows(self) -> list[Plain]:
         return list(self.project["tasks"])
 
+    @cached_property
+    def _begun(self) -> set[int]:
+        return {row["key"] for row in self.project["tasks"] if row["actual_start"]}
+
     def complete(self, task: Task, row: Plain) -> None:
         task.is_level_of_effort = row["type"] in ("LEVEL_OF_EFFORT", "WBS_SUMMARY")
         task.not_before = instant_of(row["external_start"])
@@ -22,8 +27,10 @@ class Primavera(Reader):
             # P6 schedules what remains, even where that has been edited apart from the plan.
             task.duration = task.progress.remaining or task.duration
             task.start = instant_of(row["remaining_start"]) or task.start
-            # Levelling moves the remaining dates, and leaves the early ones.
-            task.may_be_held = (task.start or 0) > (instant_of(row["early_start"]) or math.inf)
+            # After work that has begun, P6's rules for progress also move a start. There only
+            # levelling, which may leave the early dates behind, is sure to be meant.
+            is_levelled = (task.start or 0) > (instant_of(row["early_start"]) or math.inf)
+            task.may_be_held = is_levelled or self._begun.isdisjoint(k[0] for k in row["links"])
         if row["type"] in ("START_MILESTONE", "FINISH_MILESTONE"):
             task.duration = 0
             task.progress.finish = task.progress.finish or task.progress.start
