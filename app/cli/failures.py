@@ -1,6 +1,6 @@
 """How a command ends when it cannot do what was asked."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 from typing import NoReturn
@@ -27,9 +27,11 @@ def fail(message: str, code: ExitCode) -> NoReturn:
 
 
 @contextmanager
-def plain_failures(code: ExitCode = ExitCode.FAILED) -> Iterator[None]:
+def plain_failures(
+    code: ExitCode = ExitCode.FAILED, reword: Callable[[str], str] = str
+) -> Iterator[None]:
     """An error that Floatwise raised on purpose ends the command with its message alone."""
     try:
         yield
     except FloatwiseError as error:
-        fail(error.message, code)
+        fail(reword(error.message), code)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from app.cli.failures import ExitCode, plain_failures
-from app.cli.import_options import with_import_options
+from app.cli.import_options import with_flags, with_import_options
 from app.cli.options import DEFAULT_URL, AsJson, Key, Url
 from app.cli.output import Json, console, print_json, say
 from app.cli.reports import names_in, show_decision, show_import
@@ -38,7 +38,7 @@ def import_file(
     fields = {name: value for name, value in options.items() if value is not None}
     fields["save"] = "false" if dry_run else "true"
     path = route("imports") if project is None else route("projects", project, "imports")
-    with connect(url, key) as server, file.open("rb") as content:
+    with connect(url, key, with_flags) as server, file.open("rb") as content:
         imported = server.call("POST", path, data=fields, files={"file": (_name(file), content)})
     if as_json:
         print_json(imported)
@@ -65,7 +65,7 @@ def advise(
     The advice is for the file's status date, or else the project's start. Nothing is stored.
     """
     wait = "Working it out; the first run compiles the numerical kernels, for a minute or two"
-    with plain_failures(ExitCode.INPUT_REFUSED), console(stderr=True).status(wait):
+    with plain_failures(ExitCode.INPUT_REFUSED, with_flags), console(stderr=True).status(wait):
         imported, decision = _advice(file, policy, options)
     if as_json:
         print_json(imported | {"decision": decision})

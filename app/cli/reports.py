@@ -50,7 +50,7 @@ def show_import(imported: Json) -> None:
 
 def show_decision(decision: Json, names: Names) -> None:
     say(f"Advice for {when(decision['time'], decision['date'])}", bold=True)
-    say(("" if decision["start"] else "Start nothing now. ") + decision["summary"]["message"])
+    say(("" if decision["start"] else "Nothing is due to start. ") + decision["summary"]["message"])
     print_table(
         "Start now",
         ("Id", "Activity", "Why"),

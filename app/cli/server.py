@@ -1,7 +1,7 @@
 """The service as the commands see it. Every refusal ends the command with a fitting exit code."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from ipaddress import ip_address
 from pathlib import Path
@@ -33,8 +33,8 @@ def route(*parts: str) -> str:
 
 
 class Server:
-    def __init__(self, client: "httpx.Client") -> None:
-        self._client = client
+    def __init__(self, client: "httpx.Client", reword: Callable[[str], str]) -> None:
+        self._client, self._reword = client, reword
 
     def send(self, method: str, path: str, **request: Any) -> "httpx.Response":
         import httpx
@@ -51,7 +51,8 @@ class Server:
             fail(f"That cannot be sent: {error}.", ExitCode.INPUT_REFUSED)
         if not response.is_success:
             code = _EXIT_CODES.get(response.status_code, ExitCode.FAILED)
-            fail(str(_document(response, code).get("detail", response.reason_phrase)), code)
+            detail = _document(response, code).get("detail", response.reason_phrase)
+            fail(self._reword(str(detail)), code)
         return response
 
     def call(self, method: str, path: str, **request: Any) -> Json:
@@ -73,7 +74,8 @@ class Server:
 
 
 @contextmanager
-def connect(url: str, key: str | None) -> Iterator[Server]:
+def connect(url: str, key: str | None, reword: Callable[[str], str] = str) -> Iterator[Server]:
+    """`reword` adapts the service's refusals to the command."""
     import httpx
 
     try:
@@ -89,7 +91,7 @@ def connect(url: str, key: str | None) -> Iterator[Server]:
         # A proxy could not reach this machine's server, and would see the key.
         trust_env=not _is_this_machine(address.host),
     ) as client:
-        yield Server(client)
+        yield Server(client, reword)
 
 
 def key_for(host: str, given: str | None) -> str:

@@ -13,7 +13,7 @@ def harmless(text: str) -> str:
 
 
 def money(amount: float) -> str:
-    return f"{amount:z,.2f}" if 0 < abs(amount) < 100 else f"{amount:z,.0f}"
+    return f"{amount:z,.2f}" if 0 < abs(amount) < 1_000 else f"{amount:z,.0f}"
 
 
 def span(interval: Sequence[float]) -> str:

@@ -114,7 +114,7 @@ def test_jobs_are_followed_to_their_results(run, store):
     job = run("train", "example-1", "--steps", "1", "--json")
     assert job["result"]["policy_id"] in run("jobs", "show", job["id"])
     table = run("compare", project, "--policy", "early_start", "--policy", "exact")
-    assert f"{50_000 * (1 - 0.999**8):,.0f}" in next(x for x in table.splitlines() if "exact" in x)
+    assert f"{50_000 * (1 - 0.999**8):.2f}" in next(x for x in table.splitlines() if "exact" in x)
 
     queued = run("train", "example-cold-store", "--time-limit", "600", "--no-wait", "--json")["id"]
     assert queued in run("jobs", "list", "--project", "example-cold-store")
@@ -157,6 +157,13 @@ def test_a_key_works_within_its_role_until_it_is_revoked(run):
 def test_each_failure_has_its_exit_code(run, schedule, arguments, stdin, code, words):
     arguments = [argument.format(file=schedule) for argument in arguments]
     assert words in run(*arguments, stdin=stdin, code=code)
+
+
+@pytest.mark.parametrize("command", ["import", "advise"])
+def test_an_ambiguous_file_names_the_option_as_it_is_typed(run, schedule, command):
+    schedule.write_text("ID,Name,Duration,Start\n1,Dig,2,01/02/2027\n")
+    assert "--date-order" in run(command, schedule, code=3)
+    assert "2027-02-02" in run(command, schedule, "--date-order", "dmy")
 
 
 def test_a_server_that_is_down_is_named(run):

@@ -94,7 +94,7 @@ def test_from_upload_through_training_to_a_changed_decision(page, service):
 
     for tab in ("Forecast", "Schedule"):
         open_tab(page, tab)
-        expect(page.locator(".ytick").filter(has_text=MARKUP[:20])).to_have_count(1)
+        expect(page.locator(".ytick").filter(has_text=MARKUP[:15])).to_have_count(1)
         expect(page.get_by_role("cell", name=MARKUP)).to_be_visible()
         assert page.locator("main img").count() == 0
     with page.expect_download() as download:
@@ -181,7 +181,9 @@ def test_a_newer_export_and_new_terms_revise_the_project(page, service):
     press(page, "Delete this project…")
     press(page, "Delete")
     expect(region(page, "Stored projects")).to_be_visible()
-    assert service.client.get(path).status_code == 404
+    page.go_back()
+    expect(region(page, "No such project")).to_be_visible()
+    assert "status of 404" in page.trouble.pop()
 
 
 @pytest.mark.parametrize(

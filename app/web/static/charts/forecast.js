@@ -8,11 +8,14 @@ const CHANCES = { tickformat: ".0%", rangemode: "tozero" };
 const AMOUNTS = { exponentformat: "B", separatethousands: true };
 
 function histogram(bins, middleOf, wordsOf) {
+  // A few possible outcomes may lie in bins too narrow to see.
+  const filled = bins.filter(({ chance }) => chance > 0);
+  const outlines = bins.map(({ chance }) => (chance > 0 && filled.length < 5 ? 4 : 0));
   return {
     type: "bar",
     x: bins.map(middleOf),
     y: bins.map(({ chance }) => chance),
-    marker: { color: colour("soft") },
+    marker: { color: colour("soft"), line: { color: colour("soft"), width: outlines } },
     hovertext: bins.map((bin) => `${wordsOf(bin)}: ${percent(bin.chance)}`),
     hoverinfo: "text",
     showlegend: false,
@@ -69,7 +72,7 @@ export function cashChart({ cash_curve: advised, early_start: early, date }) {
     x: points.map((point) => point.date ?? point.time),
     y: points.map((point) => point[key]),
     mode: "lines",
-    line,
+    line: { ...line, shape: points.length < 30 ? "hv" : "linear" },
     hovertext: points.map((point) => `${when(point.time, point.date)}: ${money(point[key])}`),
     hoverinfo: "text",
     ...more,
@@ -77,14 +80,24 @@ export function cashChart({ cash_curve: advised, early_start: early, date }) {
   return chart("Cumulative cash over time, as advised and with early start", 320, () => ({
     traces: [
       curve(advised, "p10", { width: 0 }, { showlegend: false }),
-      curve(advised, "p90", { width: 0 }, {
-        name: "80% of runs",
-        fill: "tonexty",
-        fillcolor: colour("band"),
-      }),
-      curve(early.cash_curve, "mean", { color: colour("hold"), width: 1.5, dash: "dot" }, {
-        name: "Early start",
-      }),
+      curve(
+        advised,
+        "p90",
+        { width: 0 },
+        {
+          name: "80% of runs",
+          fill: "tonexty",
+          fillcolor: colour("band"),
+        },
+      ),
+      curve(
+        early.cash_curve,
+        "mean",
+        { color: colour("hold"), width: 1.5, dash: "dot" },
+        {
+          name: "Early start",
+        },
+      ),
       curve(advised, "mean", { color: colour("accent"), width: 2.5 }, { name: "As advised" }),
     ],
     layout: {
@@ -98,7 +111,7 @@ export function driversChart(drivers, nameOf, unit) {
   const words = ({ id, npv_per_period: slope }) =>
     `${plain(nameOf(id))}<br>${gain(slope)} for each ${unit} longer`;
   const description = "The activities whose durations move the NPV most";
-  return chart(description, 60 + 34 * drivers.length, (width) => ({
+  return chart(description, 80 + 32 * Math.max(2, drivers.length), (width) => ({
     traces: [
       {
         type: "bar",
@@ -113,7 +126,10 @@ export function driversChart(drivers, nameOf, unit) {
     ],
     layout: {
       xaxis: { title: { text: "Correlation with the NPV" }, rangemode: "tozero" },
-      yaxis: rowAxis(drivers.map(({ id }) => nameOf(id)), width),
+      yaxis: rowAxis(
+        drivers.map(({ id }) => nameOf(id)),
+        width,
+      ),
     },
   }));
 }

@@ -1,5 +1,6 @@
 // Actual progress, the advised dates over the early ones, the status date and the deadline.
 
+import { h } from "../lib/dom.js";
 import { when } from "../lib/format.js";
 import { DAY, instant } from "../project/clock.js";
 import { chart, colour, marker, plain, rowAxis } from "./plot.js";
@@ -67,7 +68,7 @@ export function gantt(schedule, rows, isZoomed) {
   });
 
   const description = "Gantt chart. The table below has its dates.";
-  return chart(description, 130 + ROW_HEIGHT * rows.length, (width) => {
+  const plot = chart(description, 70 + ROW_HEIGHT * rows.length, (width) => {
     const work = placed.filter(({ start, finish }) => finish > start);
     const milestones = placed.filter(({ start, finish }) => finish === start);
     const held = work.filter(({ start, early_start: early }) => start > early);
@@ -78,7 +79,7 @@ export function gantt(schedule, rows, isZoomed) {
         marker: { color: "rgba(0,0,0,0)", line: { color: colour("hold"), width: 1.2 } },
         width: 0.74,
       }),
-      bars("Still to do", running, span, { ...solid("good"), opacity: 0.35, showlegend: false }),
+      bars("Still to do", running, span, { ...solid("good"), opacity: 0.35 }),
       ...KINDS.map(([name, tone, fits]) => {
         const soFar = (row) => [span(row)[0], now];
         return bars(name, work.filter(fits), tone === "good" ? soFar : span, solid(tone));
@@ -105,7 +106,31 @@ export function gantt(schedule, rows, isZoomed) {
       showgrid: true,
       title: schedule.date ? undefined : { text: "Period" },
     };
-    const yaxis = rowAxis(rows.map(({ id, name }) => name || id), width);
-    return { traces: traces.filter(({ y }) => y.length), layout: { xaxis, yaxis } };
+    const yaxis = rowAxis(
+      rows.map(({ id, name }) => name || id),
+      width,
+    );
+    return {
+      traces: traces.filter(({ y }) => y.length),
+      layout: { xaxis, yaxis, showlegend: false },
+    };
   });
+  return [legend(), plot];
+}
+
+/** Plotly's own would take half of a phone's screen. */
+function legend() {
+  const entries = [
+    ...KINDS.map(([name, tone]) => [name, tone, "bar"]),
+    ["With early start", "hold", "outline"],
+    ["Milestone", "ink", "diamond"],
+    ["Status date", "muted", "dashes"],
+    ["Deadline", "bad", "dashes"],
+  ];
+  const entry = ([name, tone, shape]) => {
+    const swatch = h(`span.${shape}`);
+    swatch.style.color = `var(--${tone})`;
+    return h("li", swatch, name);
+  };
+  return h("ul.legend", { "aria-hidden": "true" }, entries.map(entry));
 }

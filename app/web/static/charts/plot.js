@@ -25,9 +25,14 @@ export const plain = (text) =>
   text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 /** A name cut to the room that a chart of this width has beside its bars. */
-export function label(name, width) {
-  const [letters, room] = [[...name], Math.min(40, Math.floor(width / 19))];
-  return plain(letters.length > room ? `${letters.slice(0, room - 1).join("")}…` : name);
+function label(name, width) {
+  const [letters, room] = [[...name], Math.min(52, Math.floor(width / 18))];
+  if (letters.length <= room) return plain(name);
+  // Names in a schedule often differ only at their ends, so those stay where there is room.
+  const tail = room > 36 ? 12 : 0;
+  return plain(
+    [...letters.slice(0, room - tail - 1), "…", ...letters.slice(letters.length - tail)].join(""),
+  );
 }
 
 export const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
@@ -37,7 +42,9 @@ export const marker = (name, x, ys, tone) => ({
   name,
   x: [x, x],
   y: ys,
-  mode: "lines",
+  // Unseen markers make the axis leave room, where the line would lie on its edge.
+  mode: "lines+markers",
+  marker: { opacity: 0, size: 1 },
   line: { color: colour(tone), width: 1.5, dash: "dash" },
   hoverinfo: "skip",
 });
@@ -72,7 +79,7 @@ function styled({ xaxis, yaxis, ...layout }, width, height) {
     hovermode: "closest",
     dragmode: false,
     barmode: "overlay",
-    xaxis: { ...axis, ...xaxis },
+    xaxis: { ...axis, tickangle: 0, nticks: Math.max(3, Math.floor(width / 110)), ...xaxis },
     yaxis: { ...axis, ...yaxis },
     ...layout,
   };

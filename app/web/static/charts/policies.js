@@ -3,7 +3,7 @@
 import { gain, policyName, range } from "../lib/format.js";
 import { chart, colour, marker, rowAxis } from "./plot.js";
 
-const GAIN = { title: { text: "NPV gained over early start" }, separatethousands: true };
+const GAIN = { title: { text: "Gain over early start", standoff: 14 }, separatethousands: true };
 
 /** `pointsNow` is asked again at each redraw. */
 export function learningChart(pointsNow) {
@@ -45,7 +45,13 @@ export function gainsChart({ policies, upper_bound: bound, early_start: early })
     ],
     layout: {
       xaxis: { ...GAIN, exponentformat: "B", zerolinecolor: colour("muted") },
-      yaxis: { ...rowAxis(policies.map(({ policy }) => policyName(policy)), width), showgrid: true },
+      yaxis: {
+        ...rowAxis(
+          policies.map(({ policy }) => policyName(policy)),
+          width,
+        ),
+        showgrid: true,
+      },
     },
   }));
 }

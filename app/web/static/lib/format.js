@@ -11,7 +11,8 @@ const percentage = numbers({ style: "percent", maximumFractionDigits: 0 });
 export const whole = numbers({ maximumFractionDigits: 0 });
 export const money = (amount) => (amount && Math.abs(amount) < 100 ? cents : whole)(amount);
 export const gain = (amount) => (amount >= 0.005 ? "+" : "") + money(amount);
-export const range = ([low, high]) => `${money(low)} to ${money(high)}`;
+export const range = (ends) =>
+  ends.map(ends.some((end) => Math.abs(end) >= 100) ? whole : money).join(" to ");
 export const count = (number, one, many = `${one}s`) =>
   `${whole(number)} ${number === 1 ? one : many}`;
 
@@ -55,4 +56,5 @@ export const POLICY_NAMES = {
 };
 
 /** Takes a kind, or a stored policy's id. */
-export const policyName = (id) => POLICY_NAMES[id] ?? `Trained ${id.slice(-6)}`;
+export const policyName = (id) =>
+  POLICY_NAMES[id] ?? (id === "ddqn" ? "Trained network" : `Trained ${id.slice(-6)}`);

@@ -3,7 +3,7 @@
 import { fill, h, randomId } from "./dom.js";
 import { sentence, whole } from "./format.js";
 
-const NAMES_IN_A_WARNING = 12;
+const NAMES_IN_A_WARNING = 6;
 
 export const card = (title, ...content) =>
   h("section.card", { "aria-label": title }, h("h2", title), content);

@@ -74,9 +74,11 @@ export function askForProgress(workspace, row, now, firstStatus, onReported) {
     }
     const time = times.reduce((latest, other) => (other > latest ? other : latest));
     const note = `${STATUSES[status.value]}: ${workspace.nameOf(id)}`;
-    await workspace.report(note, async (state) =>
-      withStatus(time > now ? await workspace.at(state, time) : state, status.value, [entry]),
-    );
+    await workspace.report(note, async (state) => {
+      const { time: period, date } = await workspace.ask("decisions");
+      const moved = time > (date ?? period) ? await workspace.at(state, time) : state;
+      return withStatus(moved, status.value, [entry]);
+    });
     onReported(note);
   };
   dialog(workspace.nameOf(id), content, { action: "Report", submit });

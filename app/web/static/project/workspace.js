@@ -21,7 +21,8 @@ export class Workspace {
   }
 
   async reload() {
-    const [project, update] = await Promise.all([get(this.path), this.#newestUpdate()]);
+    const project = await get(this.path);
+    const update = await this.#newestUpdate();
     this.project = project;
     this.clock = new Clock(project.calendar);
     this.activities = new Map(project.activities.map((activity) => [activity.id, activity]));
@@ -74,9 +75,9 @@ export class Workspace {
   /** Records an earlier report again, so that nothing is ever lost. 0 is before the first. */
   async restore(number) {
     const earlier = number ? await get(`${this.path}/updates/${number}`) : null;
-    const note = earlier ? `Back to report ${original(earlier)}` : "Back to the start";
+    const note = original(earlier) ? `Back to report ${original(earlier)}` : "Back to the start";
     const state = earlier ? this.#known(earlier.state) : NOTHING_REPORTED;
-    await this.report(original(earlier) ? note : "Back to the start", () => state);
+    await this.report(note, () => state);
   }
 
   get canUndo() {

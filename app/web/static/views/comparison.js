@@ -10,7 +10,11 @@ const COLUMNS = [
   ["Expected NPV", ({ npv }) => money(npv), "number"],
   ["Gain", (score) => gain(score.gain), "number"],
   ["95% interval", (score) => range(score.gain_interval), "number"],
-  ["Share of the bound", ({ share_of_bound: share }) => (share === null ? "" : percent(share)), "number"],
+  [
+    "Share of the bound",
+    ({ share_of_bound: share }) => (share === null ? "" : percent(share)),
+    "number",
+  ],
   ["On time", (score) => percent(score.on_time), "number"],
 ];
 

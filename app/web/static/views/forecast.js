@@ -12,7 +12,11 @@ export function keyFigures(forecast, second) {
   return figures(
     ["Expected NPV", money(npv.mean), `80%: ${range([npv.p10, npv.p90])}`],
     second,
-    ["Likely finish", day(finish.p50, finish.p50_date), `80% by ${day(finish.p80, finish.p80_date)}`],
+    [
+      "Likely finish",
+      day(finish.p50, finish.p50_date),
+      `80% by ${day(finish.p80, finish.p80_date)}`,
+    ],
     ["Meets the deadline", percent(forecast.on_time), `Early start: ${percent(early.on_time)}`],
   );
 }

@@ -21,7 +21,11 @@ export async function historyTab(workspace) {
     ["Status date", ({ time, date }) => when(time, date), "number"],
     ["Finished", ({ state }) => whole(state.finished.length), "number"],
     ["Under way", ({ state }) => whole(state.running.length), "number"],
-    ["Advice", ({ start, wait }) => `Start ${whole(start.length)}, hold ${whole(wait.length)}`],
+    [
+      "Advice",
+      ({ start, wait }) => `Start ${whole(start.length)}, wait ${whole(wait.length)}`,
+      "number",
+    ],
     ["Recorded", (update) => timestamp(update.created_at), "number"],
     [
       "",

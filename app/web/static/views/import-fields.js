@@ -25,9 +25,15 @@ const TERMS = [
 const PLAN = [
   ["optimistic", "Shortest duration, % of plan", percent, "Where the file gives no range"],
   ["pessimistic", "Longest duration, % of plan", percent, "Where the file gives no range"],
-  ["cost_timing", "Costs are paid", Object.entries({
-    spread: "Over the work", start: "At its start", finish: "At its finish",
-  })],
+  [
+    "cost_timing",
+    "Costs are paid",
+    Object.entries({
+      spread: "Over the work",
+      start: "At its start",
+      finish: "At its finish",
+    }),
+  ],
   ["period", "Count time in", Object.entries({ day: "Days", hour: "Hours" })],
   ["start_date", "Project start", day],
   ["status_date", "Status date", day],
@@ -37,13 +43,24 @@ const PLAN = [
   ["keep_start_dates", "The file's later starts", yesOrNo("Keep them", "Follow links only")],
 ];
 const READING = [
-  ["source_project", "Project in the file", { list: "source-projects" }, "Its id or name, where there are several"],
+  [
+    "source_project",
+    "Project in the file",
+    { list: "source-projects" },
+    "Its id or name, where there are several",
+  ],
   ["sheet", "Sheet", {}],
   ["columns", "Columns", {}, 'Such as {"duration": "Days", "cost": "F"}'],
   ["duration_unit", "Durations are in", words("hour", "day", "week", "month")],
-  ["date_order", "Dates are written", Object.entries({
-    dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day",
-  })],
+  [
+    "date_order",
+    "Dates are written",
+    Object.entries({
+      dmy: "Day, month, year",
+      mdy: "Month, day, year",
+      ymd: "Year, month, day",
+    }),
+  ],
   ["decimal", "Decimal mark", words("point", "comma")],
   ["encoding", "Text encoding", {}, "Such as cp1251"],
 ];

@@ -46,8 +46,11 @@ function review(path, file, onSaved, onCancel) {
     body.set("file", file);
     body.set("save", save);
     if (!found.firstChild) fill(found, waiting("Reading the file…"));
+    else fill(assumed, waiting(save ? "Saving…" : "Reading the file again…"));
     const answer = await post(path, body).catch((error) => {
-      fill(found, note("Nothing has been stored."));
+      fill(assumed);
+      const wasRefused = error.status >= 400 && error.status < 500;
+      fill(found, note(wasRefused ? "Nothing has been stored." : "The upload got no answer."));
       error.message = withLabels(error.message);
       throw error;
     });
@@ -87,7 +90,11 @@ function findings({ project, summary, assumptions: assumed, warnings: raw }) {
       ],
       deadline !== undefined && ["Deadline", moment(deadline)],
     ),
-    h("datalist", { id: "source-projects" }, summary.projects.map(({ name }) => h("option", name))),
+    h(
+      "datalist",
+      { id: "source-projects" },
+      summary.projects.map(({ name }) => h("option", name)),
+    ),
     warnings(list, (id) => names.get(id) ?? id) ?? note("Everything in the file came across."),
   ];
 }

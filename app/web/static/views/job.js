@@ -16,7 +16,9 @@ export function jobControl({ label, path, request, settings, newest, onProgress,
   const place = h("div.stack");
 
   const offer = (last) => {
-    const start = async () => void follow(await post(path, request()), { focus: true });
+    const start = async () => {
+      follow(await post(path, request()), { focus: true });
+    };
     const hadFocus = place.contains(document.activeElement);
     fill(
       place,

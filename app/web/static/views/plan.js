@@ -29,7 +29,8 @@ export function planTab(workspace, reload) {
 }
 
 function terms({ project, clock, path }, changed) {
-  const number = (value, more) => h("input", { type: "number", min: 0, step: "any", value, ...more });
+  const number = (value, more) =>
+    h("input", { type: "number", min: 0, step: "any", value, ...more });
   const rate = project.discount.annual_rate ?? null;
   const deadlineNow = project.deadline_date ?? project.deadline_period;
   const name = h("input", { name: "name", value: project.name, required: true });
@@ -70,7 +71,11 @@ function terms({ project, clock, path }, changed) {
     note("This makes a new revision, for which a policy must be trained anew."),
   ];
   const stored = `Revision ${project.revision}, stored ${timestamp(project.updated_at)}.`;
-  return card("Terms", note(stored, " Its id is ", h("code", project.id), "."), form(submit, fields, actions));
+  return card(
+    "Terms",
+    note(stored, " Its id is ", h("code", project.id), "."),
+    form(submit, fields, actions),
+  );
 }
 
 function deletion({ project, path }) {

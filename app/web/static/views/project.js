@@ -2,7 +2,7 @@
 
 import { fill, h } from "../lib/dom.js";
 import { count, policyName, when } from "../lib/format.js";
-import { loaded } from "../lib/widgets.js";
+import { card, empty, loaded } from "../lib/widgets.js";
 import { Workspace } from "../project/workspace.js";
 import { forecastTab } from "./forecast.js";
 import { historyTab } from "./history.js";
@@ -22,7 +22,13 @@ const TABS = new Map([
 ]);
 
 export async function projectView(id, wanted) {
-  const workspace = await Workspace.open(id);
+  const workspace = await Workspace.open(id).catch((error) => {
+    if (![403, 404].includes(error.status)) throw error;
+  });
+  if (!workspace) {
+    const reason = empty("It has been deleted, or your key does not reach it.");
+    return card("No such project", reason, h("a", { href: "#/" }, "See all projects"));
+  }
   const [heading, body] = [h("header.heading"), h("div")];
   let current;
 
@@ -41,7 +47,10 @@ export async function projectView(id, wanted) {
     current = name;
     for (const link of links) link.ariaCurrent = link.dataset.tab === name ? "page" : null;
     showHeading();
-    fill(body, loaded("Working it out…", () => TABS.get(name)[1](workspace, reload)));
+    fill(
+      body,
+      loaded("Working it out…", () => TABS.get(name)[1](workspace, reload)),
+    );
   };
   // Without a hashchange, so that the project is not fetched again and the focus stays.
   const follow = (event) => {

@@ -32,15 +32,22 @@ export async function scheduleTab(workspace) {
   const schedule = await workspace.ask("schedule");
   const rows = schedule.activities.toSorted((one, other) => one.start - other.start);
   const list = h("div");
-  const zoom = h("input", { type: "checkbox", onchange: () => list.querySelector(".chart")?.redraw() });
-  const draw = (page) => [gantt(schedule, page, () => zoom.checked), table(COLUMNS, page)];
-  const filter = select(Object.keys(FILTERS).map((name) => [name, name]), null, {
-    "aria-label": "Show",
-    onchange: () => {
-      show();
-      filter.focus();
-    },
+  const zoom = h("input", {
+    type: "checkbox",
+    onchange: () => list.querySelector(".chart")?.redraw(),
   });
+  const draw = (page) => [gantt(schedule, page, () => zoom.checked), table(COLUMNS, page)];
+  const filter = select(
+    Object.keys(FILTERS).map((name) => [name, name]),
+    null,
+    {
+      "aria-label": "Show",
+      onchange: () => {
+        show();
+        filter.focus();
+      },
+    },
+  );
   const tools = [filter, h("label.row.note", zoom, "Zoom to these rows")];
   const options = { size: PAGE, textOf: workspace.textOf, tools };
   const show = () => fill(list, paged(rows.filter(FILTERS[filter.value]), draw, options));

@@ -18,7 +18,9 @@ export function statusBar(workspace, now, onChanged) {
     await onChanged(`Undone: ${undone}`);
   };
   const today = clock.today();
-  const isBehind = today && today.slice(0, 10) > now.slice(0, 10);
+  // `now` is when the period begins, which may be weeks before the date that was reported.
+  const reported = typeof workspace.state.time === "string" ? workspace.state.time : now;
+  const isBehind = today && today.slice(0, 10) > reported.slice(0, 10);
   const element = form(() => move(clock.read(input)), null, [
     field(clock.calendar ? "Status date" : "Status period", input),
     h("button", "Move"),

@@ -46,7 +46,9 @@ function focusKeeper(place) {
 
 /** A message without the instruction that opens it, which the list already shows. */
 const reason = (message) =>
-  sentence(message).replace(/^(?:Start now|Hold until .+?): (.)/, (_, first) => first.toUpperCase());
+  sentence(message).replace(/^(?:Start now|Hold until .+?): (.)/, (_, first) =>
+    first.toUpperCase(),
+  );
 
 class Today {
   constructor(workspace, decision, schedule, memories, changed) {
@@ -71,7 +73,7 @@ class Today {
     const { start, summary, review_at: review, review_date: reviewDate } = this.decision;
     const starts = start.length
       ? `Start ${count(start.length, "activity", "activities")} now.`
-      : !["complete", "all_started"].includes(summary.code) && "Start nothing now.";
+      : !["complete", "all_started"].includes(summary.code) && "Nothing is due to start.";
     const lookAgain =
       review === null
         ? summary.code !== "complete" && "Look again when an activity finishes."
@@ -104,7 +106,7 @@ class Today {
     const all = () => this.report(start);
     return card(
       "Start now",
-      this.list("start", reasons, item, "Nothing is to start now."),
+      this.list("start", reasons, item, "Nothing for now."),
       this.mayReport && start.length > 1 && h("div.row", button("Report all as started", all)),
     );
   }
@@ -147,7 +149,12 @@ class Today {
       const edit = this.editButton(row, "Edit", row.status);
       return this.item(row.id, badge(STATUSES[row.status]), null, edit);
     };
-    const all = this.folded("Report or correct any activity", "all", this.schedule.activities, item);
+    const all = this.folded(
+      "Report or correct any activity",
+      "all",
+      this.schedule.activities,
+      item,
+    );
     return h("section.card", { "aria-label": "All activities" }, all);
   }
 
@@ -167,8 +174,12 @@ class Today {
 
   item(id, badges, text, action) {
     const name = this.workspace.nameOf(id);
-    const title = h("div.title", h("strong", name), name !== id && h("span.id", id), badges);
-    return h("li", h("div", title, text && note(text)), this.mayReport && action);
+    const title = h("div.title", h("strong", name), name !== id && h("span.id", id));
+    return h(
+      "li",
+      h("div", title, badges && h("div.title", badges), text && note(text)),
+      this.mayReport && action,
+    );
   }
 
   async report(ids) {
