@@ -25,7 +25,7 @@ def state_in(file: BinaryIO) -> Json:
 def latest_state(server: Server, project: Json) -> Json:
     """Less any activities that a newer revision has dropped."""
     updates = server.get(route("projects", project["id"], "updates"), limit=1)["items"]
-    state = updates[0]["state"] if updates else {"time": 0, "finished": [], "running": []}
+    state: Json = updates[0]["state"] if updates else {"time": 0, "finished": [], "running": []}
     known = {activity["id"] for activity in project["activities"]}
     return state | {name: [one for one in state[name] if one["id"] in known] for name in _LISTS}
 

@@ -186,7 +186,7 @@ def test_the_admin_key_is_found_for_this_machine_only(monkeypatch, tmp_path, cap
 def test_every_import_option_is_offered():
     assert OPTIONS.keys() == ImportOptions.model_fields.keys()
     page = Path(__file__).parents[2] / "app/web/static/views/import-fields.js"
-    assert [name for name in OPTIONS if f'["{name}", ' not in page.read_text()] == []
+    assert OPTIONS.keys() <= set(re.findall(r'\[\s*"(\w+)",', page.read_text()))
 
 
 def test_the_integrators_script_drives_its_project_to_the_end(service):
