@@ -36,12 +36,13 @@ class Outline:
 
     def pass_down(self) -> None:
         """Give the summaries' links, constraints and own money to their leaves, in place."""
-        self._notes.add_for(
-            "summary_tasks",
-            (task.id for task in self.summaries),
-            "These are summaries of other tasks, and no activities themselves. Their links go to "
-            "the tasks within, and their rolled-up cost is not counted again.",
-        )
+        if self.summaries:
+            names = listed([quoted(task.name or task.id) for task in self.summaries], most=5)
+            self._notes.add(
+                "summary_tasks",
+                f"These summaries are not activities: {names}. Their links go to the tasks within, "
+                "and their rolled-up cost is not counted again.",
+            )
         for summary in sorted(self.summaries, key=lambda task: -len(self._above[task.id])):
             self._share_out(summary, "cost")
             self._share_out(summary, "revenue")
@@ -71,16 +72,18 @@ class Outline:
         is_rounding = abs(own) <= max(1e-6 * abs(whole), min(len(leaves) / 2, 1e-3 * abs(whole)))
         if not whole or is_rounding:
             return
+        name = f"The summary {quoted(summary.name or summary.id)}"
+        concerned = [leaf.id for leaf in leaves]
         if own < 0:
-            message = f"These summaries show less {money} than their tasks, whose sum is used."
-            self._notes.add("summary_money_dropped", message, [summary.id])
+            message = f"{name} shows less {money} than its tasks, whose sum is used."
+            self._notes.add("summary_money_dropped", message, concerned)
             return
         length = sum(leaf.duration for leaf in leaves)
         for leaf in leaves:
             share = leaf.duration / length if length else 1 / len(leaves)
             setattr(leaf, money, getattr(leaf, money) + own * share)
-        message = f"These summaries have a {money} of their own. Their tasks share it by duration."
-        self._notes.add("summary_money_shared", message, [summary.id])
+        message = f"{name} has a {money} of its own, which its tasks share by duration."
+        self._notes.add("summary_money_shared", message, concerned)
 
     def _pass_links_down(self) -> None:
         given = [(link, task) for task in self._tasks.values() for link in task.links]

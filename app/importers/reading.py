@@ -19,6 +19,7 @@ from app.importers.schedule import Schedule
 from app.importers.text import decode, marked_encoding
 
 _OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_OLE_SECTOR = 512
 _OTHER_FILES = {
     b"%PDF": "a PDF",
     b"\x89PNG": "an image",
@@ -95,6 +96,8 @@ def _schedule(
     data: bytes, kind: str, options: ImportOptions, wanted: Wanted, notes: Notes
 ) -> Schedule:
     if kind == "mpp":
+        if len(data) % _OLE_SECTOR:
+            raise refusal("The Microsoft Project file is cut off. Send it whole.")
         return read_plan(data, "mpp", wanted, notes)
     if kind == "workbook":
         sheets = read_workbook(data)

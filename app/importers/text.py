@@ -175,9 +175,13 @@ def _likeliest(foreign: bytes, pages: Sequence[str]) -> str:
 
 def tidy(text: str) -> str:
     """On one line, with single spaces and composed accents."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     return " ".join(unicodedata.normalize("NFC", _UNPRINTABLE.sub("", text)).split())
 
 
 def plain(text: str) -> str:
     """For comparing and parsing: in lower case, without full-width or typographic forms."""
+    if text.isascii():
+        return tidy(text).lower()
     return tidy(unicodedata.normalize("NFKC", text)).translate(_DASHES).casefold()

@@ -47,6 +47,8 @@ def without_children(monkeypatch):
         ("a.csv", "Dear all,\nthe plan follows.\n", "not a schedule"),
         ("a.csv", WORKSHOP[:-15], "ends in the middle of row 9"),
         ("a.csv", WORKSHOP.encode("utf-16")[:-1], "cut off"),
+        ("a.mpp", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "cut off"),
+        ("a.csv", "id,days\n" + "".join(f"{n},1\n" for n in range(50_000)), "50,000 tasks"),
         ("a.xer", XER[:-40], "cut off"),
         ("a.xer", WORKSHOP, "named .xer"),
         ("a.xml", XML[:-40], "cut off or damaged"),
@@ -116,7 +118,7 @@ def test_the_real_child_reads_a_file_whatever_the_working_folder_holds(tmp_path,
 
 @pytest.mark.usefixtures("shared_java")
 def test_a_damaged_mpp_is_refused():
-    content = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600)
+    content = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(1016)
     assert "not a whole Microsoft Project file" in refused(content, "a.mpp").message
 
 

@@ -166,6 +166,16 @@ def test_a_column_map_takes_headings_and_letters_and_can_leave_a_column_out():
     assert "no column 'Span'" in refused(content, columns='{"duration": "Span"}').message
 
 
+def test_headings_that_only_resemble_a_known_one_are_not_misread():
+    headings = (
+        "id,Duration (crash),Duration (optimistic),Duration (most likely),Duration (max),"
+        "Cost (actual),Cost (per day),Min cost,Likely cost,Level"
+    )
+    imported = load(f"{headings}\nA,1,2,3,7,999,10,1,50,1\nB,1,2,3,7,999,10,1,50,3\n")
+    assert [(d.min, d.likely, d.max) for d in durations(imported).values()] == [(2, 3, 7)] * 2
+    assert imported.summary.total_cost == 2 * (3 * 10 + 50)
+
+
 def test_the_sheet_can_be_chosen():
     content = xlsx(Old=[["Task", "Days"], ["A", 1]], New=[["Task", "Days", "Cost"], ["A", 2, 1]])
     assert "'Old'" in warned(load(content))["several_sheets"].message

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from app.importers.limits import HEADER_ROWS
 from app.importers.lists.sheets import Cell, column_letters, text_of
-from app.importers.lists.vocabulary import folded, heading_of
+from app.importers.lists.vocabulary import POINTS, folded, heading_of
 from app.importers.options import Column
 
 ColumnMap = Mapping[Column, str | None]
-_POINTS = ("optimistic", "likely", "pessimistic")
 
 
 class Header(NamedTuple):
@@ -65,7 +64,7 @@ def _columns(titles: list[str], given: ColumnMap, by_letter: bool) -> dict[str, 
             columns.setdefault(heading.meaning, index)
     # Words such as "P", "Max" or "Mode" are estimates only where the other end is there too.
     if not {"optimistic", "pessimistic"} <= columns.keys():
-        for point in _POINTS:
+        for point in POINTS:
             if point in columns and point not in given and len(titles[columns[point]]) < 6:
                 del columns[point]
     return columns

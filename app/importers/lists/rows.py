@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
 from app.importers.lists.links import Directory, UnknownError
 from app.importers.lists.sheets import text_of
@@ -118,14 +119,25 @@ def nest(table: Table, tasks: dict[int, Task], directory: Directory) -> None:
                 task.parent = directory.find(table.text(row, "parent"))
             except UnknownError as error:
                 raise table.fault(row, "parent", str(error)) from None
-    elif "level" in table and all(
-        re.fullmatch(r"\d{0,3}(\.0)?", table.text(r, "level")) for r in tasks
-    ):
-        _nest_by_level(tasks, {row: table.number(row, "level") or 0 for row in tasks})
+    elif levels := _levels(table):
+        _nest_by_level(tasks, levels)
     elif "wbs" in table or _is_dotted(table):
         _nest_by_code(tasks, {r: table.text(r, "wbs" if "wbs" in table else "id") for r in tasks})
     if not any(task.parent for task in tasks.values()):
         _nest_by_level(tasks, {row: _indent(table, row) for row in tasks})
+
+
+def _levels(table: Table) -> dict[int, float] | None:
+    """A column called just "Level" may be one of risk, so it must also step like an outline."""
+    texts = {row: table.text(row, "level") for row in table.rows}
+    if "level" not in table or not all(
+        re.fullmatch(r"(\d{1,3}(\.0)?)?", t) for t in texts.values()
+    ):
+        return None
+    levels = {row: float(text or 0) for row, text in texts.items()}
+    steps = list(levels.values())
+    is_outline = steps[0] == min(steps) and all(b - a <= 1 for a, b in pairwise(steps))
+    return levels if is_outline or folded(table.title("level")) != "level" else None
 
 
 def _indent(table: Table, row: int) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
+from typing import get_args
 
 from app.importers.clock import DAY, Clock, Instant, instant
 from app.importers.limits import FIRST_YEAR, LAST_YEAR
@@ -16,7 +17,7 @@ from app.importers.lists.sheets import Cell, Sheet, column_letters, text_of
 from app.importers.lists.spans import Span, parse_span, span_of
 from app.importers.lists.vocabulary import unit_in
 from app.importers.notes import Notes, quoted, refusal
-from app.importers.options import DateOrder, ImportOptions
+from app.importers.options import Column, DateOrder, ImportOptions
 from app.importers.text import plain
 from core.errors import InvalidInputError
 from core.limits import MAX_DURATION, MAX_MONEY
@@ -60,7 +61,8 @@ class Table:
         return "" if column is None or column >= len(cells) else cells[column]
 
     def text(self, row: int, meaning: str) -> str:
-        return text_of(self.cell(row, meaning))
+        cell = self.cell(row, meaning)
+        return "" if cell == "" else text_of(cell)
 
     def is_blank(self, row: int, meaning: str) -> bool:
         cell = self.cell(row, meaning)
@@ -88,7 +90,10 @@ class Table:
             raise self.fault(row, meaning, f"{shown} {_AMBIGUITIES[option]}", option) from None
         except ValueError:
             shown = quoted(self.text(row, meaning))
-            raise self.fault(row, meaning, f"{shown} is not {expected}. Mend it") from None
+            mend = "Mend it"
+            if meaning in get_args(Column) and meaning not in DURATIONS:
+                mend += f', or leave the column out with the option columns={{"{meaning}": null}}'
+            raise self.fault(row, meaning, f"{shown} is not {expected}. {mend}") from None
 
     def number(self, row: int, meaning: str) -> float | None:
         cell = self.cell(row, meaning)

@@ -81,16 +81,13 @@ def _check_header(header: Header, options: ImportOptions) -> None:
 
 
 def schedule_of(table: Table, other_sheets: list[Sheet]) -> Schedule:
+    _check_length(table)
     add_cost_parts(table)
     table.rows = task_rows(table)
     if not table.rows:
         raise refusal("The list has headings but no activities. Add a row for each.")
     _drop_period_columns(table)
     rows = identify(table)
-    if len(rows) > 2 * MAX_ACTIVITIES:
-        raise refusal(
-            f"The list has {len(rows):,} tasks; the limit is {MAX_ACTIVITIES:,}. Split it."
-        )
     tasks = {own[0]: Task(name, table.text(own[0], "name") or None) for name, own in rows.items()}
     directory = directory_of(table, rows)
     nest(table, tasks, directory)
@@ -115,6 +112,14 @@ def schedule_of(table: Table, other_sheets: list[Sheet]) -> Schedule:
     }
     kind: Format = "csv" if table.sheet.separator else "workbook"
     return Schedule(kind, list(tasks.values()), table.clock, facts=facts)
+
+
+def _check_length(table: Table) -> None:
+    """Before the slow work. The allowance is for summaries; the exact limit is checked later."""
+    has_row_for_each_link = "id" in table or "link_type" in table or "lag" in table
+    labels = [(table.cell(row, "id"), table.cell(row, "name")) for row in table.rows]
+    if (count := len(set(labels) if has_row_for_each_link else labels)) > 2 * MAX_ACTIVITIES:
+        raise refusal(f"The list has {count:,} tasks; the limit is {MAX_ACTIVITIES:,}. Split it.")
 
 
 def _drop_period_columns(table: Table) -> None:

@@ -5,7 +5,7 @@ import re
 from app.importers.clock import DAY, ELAPSED
 from app.importers.lists.spans import span_of
 from app.importers.lists.table import Table
-from app.importers.lists.vocabulary import folded, lookup
+from app.importers.lists.vocabulary import folded, lookup, unit_in
 from app.importers.notes import quoted
 from app.importers.schedule import ConstraintKind, Estimate, Progress, Task, constrain
 
@@ -20,6 +20,10 @@ _CONSTRAINT_WORDS: dict[ConstraintKind, str] = {
     "late": "as late as possible, alap, cs alap, so spät wie möglich",
 }
 _CONSTRAINTS = lookup(_CONSTRAINT_WORDS)
+_NOT_A_PART = re.compile(
+    "actual|remain|varian|crash|baseline|costper|rate|unit|code|cent|type|acc|slope|%|cumul|total|"
+    "optim|pessim|best|worst|^(min|max|low|high)|(min|max|low|high)$"
+)
 _WORDS = lookup(
     {
         "yes": "yes, y, true, x, 1, ja, oui, sí, sim, да, 是",
@@ -101,12 +105,14 @@ def add_cost_parts(table: Table) -> None:
     """Without a total, columns such as 'Labour cost' and 'Material cost' add up to one."""
     if "cost" in table or "cost" in table.options.columns:
         return
-    not_a_part = "actual|remain|varian|crash|baseline|per|rate|unit|code|cent|type|acc|slope|%"
     for index, title in enumerate(table.titles):
         word = folded(title)
-        is_part = re.search("cost|kosten", word) and not re.search(not_a_part, word)
+        is_part = (
+            re.search("cost|kosten", word) and not _NOT_A_PART.search(word) and not unit_in(title)
+        )
         if is_part and index not in table.columns.values():
             table.columns[f"cost_{index + 1}"] = index
+            table.notes.add("costs_added", f"The column {quoted(title)} is part of the cost.")
 
 
 def read_money(table: Table, row: int, task: Task) -> None:

@@ -132,6 +132,8 @@ _UNITS = {
 
 def folded(text: str) -> str:
     """For looking up a word: its letters and digits alone, without accents."""
+    if not text or (text.isascii() and text.isalnum()):
+        return text.lower()
     return "".join(re.findall(r"[^\W_]|[%#]", unicodedata.normalize("NFKD", text).casefold()))
 
 
@@ -143,6 +145,9 @@ def lookup(words: dict[Meaning, str]) -> dict[str, Meaning]:
 _MEANINGS = lookup(_HEADINGS)
 _RANKS = {word: rank for rank, word in reversed(list(enumerate(_MEANINGS)))}
 _UNIT_WORDS = lookup(_UNITS)
+POINTS = ("optimistic", "likely", "pessimistic")
+_BRACKETS = re.compile(r"[(\[].*?[)\]]")
+_QUALIFIER = re.compile("actual|remaining|crash|optimist|pessimist|^(min|max|ist|rest)$")
 _FILLERS = {"in", "en", "em", "date", "usd", "eur", "gbp", "chf", "cny", "inr", "%"}
 TOTALS = lookup(
     {
@@ -186,13 +191,20 @@ def unit_in(heading: str) -> str | None:
 def heading_of(text: str) -> Heading | None:
     if len(text) > 100:
         return None
-    bare = re.sub(r"[(\[].*?[)\]]", " ", unicodedata.normalize("NFKC", text))
+    spelt = unicodedata.normalize("NFKC", text)
+    bare, aside = _BRACKETS.sub(" ", spelt), "".join(map(folded, _BRACKETS.findall(spelt)))
     words = _words(bare)
-    core = [word for word in words if word not in _FILLERS and word not in _UNIT_WORDS]
-    no_unit = [word for word in words if word not in _FILLERS and not unit_in(word)]
-    for doubt, key in enumerate((folded(text), folded(bare), "".join(no_unit), "".join(core))):
-        if key in _MEANINGS:
-            return Heading(_MEANINGS[key], 4 * _RANKS[key] + doubt)
+    core = "".join(word for word in words if word not in _FILLERS and not unit_in(word))
+    keys = [folded(text), folded(bare), core]
+    # What stands in brackets is mostly a unit, but in "Duration (actual)" it is the point.
+    if _MEANINGS.get(core) == "duration" and len(aside) > 2 and _MEANINGS.get(aside) in POINTS:
+        keys = [aside]
+    elif _QUALIFIER.search(aside):
+        keys = [folded(text), aside + core]
+    for doubt, key in enumerate(keys):
+        if meaning := _MEANINGS.get(key):
+            is_rate = meaning == "cost" and unit_in(text)
+            return Heading("cost_rate" if is_rate else meaning, 4 * _RANKS[key] + doubt)
     for meaning, stem in _STEMS.items():
         if re.search(stem, folded(text)) and "cost" not in words:
             return Heading(meaning, 4 * len(_RANKS))

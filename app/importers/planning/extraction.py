@@ -8,9 +8,8 @@ from typing import Any
 
 import jpype
 
-from app.importers.lists.vocabulary import meaning_of
+from app.importers.lists.vocabulary import POINTS, meaning_of
 
-_POINTS = ("optimistic", "likely", "pessimistic")
 # How far around the project's start its calendars are read.
 _BEFORE, _AFTER = timedelta(days=5 * 366), timedelta(days=40 * 366)
 Plain = dict[str, Any]
@@ -78,7 +77,7 @@ def _three_point_fields(file: Any) -> dict[str, Any]:
         meaning: field.getFieldType()
         for field in file.getCustomFields()
         if field.getAlias()
-        and (meaning := meaning_of(field.getAlias())) in _POINTS
+        and (meaning := meaning_of(field.getAlias())) in POINTS
         and _name(field.getFieldType().getFieldTypeClass()) == "TASK"
         and _name(field.getFieldType().getDataType()) in ("DURATION", "NUMERIC", "INTEGER")
     }
@@ -102,7 +101,7 @@ def _task(task: Any, file: Any, points: dict[str, Any]) -> Plain:
         "actual_finish": _text(task.getActualFinish()),
         "remaining": _text(task.getRemainingDuration()),
         "constraints": [(_name(task.getConstraintType()), _text(task.getConstraintDate()))],
-        "estimate": [_text(task.get(points[p])) if p in points else None for p in _POINTS],
+        "estimate": [_text(task.get(points[p])) if p in points else None for p in POINTS],
     }
 
 
