@@ -50,6 +50,10 @@ class Loader:
         with self._heavy.turn_if(self._is_large(revision_id)):
             return self.cache.get(revision_id, lambda: self._compile(revision_id))
 
+    def keep(self, revision_id: str, model: Model) -> None:
+        """Spare the first decision from compiling a revision that was just checked and stored."""
+        self.cache.get(revision_id, lambda: model)
+
     def policy(self, revision_id: str, policy_id: str) -> Loaded:
         """`policy_id` is a built-in kind, or a policy that was trained for this revision."""
         key = revision_id, policy_id

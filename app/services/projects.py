@@ -14,7 +14,7 @@ from app.store import jobs, projects, setup_steps
 from app.store.rows import Row
 from app.store.tables import new_id
 from core.calendar import Calendar, Timeline
-from core.model import compile_project
+from core.model import Model, compile_project
 from core.project import Project
 
 FIRST_POLICY = "lookahead"
@@ -26,19 +26,23 @@ ProjectDocument = dict[str, Any]
 
 def create(context: Context, project: Project) -> ProjectDocument:
     with context.heavy.turn_if(_is_large(project)):
-        revision, project_id = _checked(project), new_id()
+        model, project_id = compile_project(project), new_id()
+        revision = _revision(model)
     with context.database.write() as connection:
         projects.add(connection, project_id, revision)
         row = projects.summary(connection, project_id)
+    context.loader.keep(row["revision_id"], model)
     return _document(row, revision.document)
 
 
 def revise(context: Context, project_id: str, project: Project) -> ProjectDocument:
     with context.heavy.turn_if(_is_large(project)):
-        revision = _checked(project)
+        model = compile_project(project)
+        revision = _revision(model)
     with context.database.write() as connection:
         projects.revise(connection, project_id, revision)
         row = projects.summary(connection, project_id)
+    context.loader.keep(row["revision_id"], model)
     return _document(row, revision.document)
 
 
@@ -78,15 +82,15 @@ def delete(context: Context, project_id: str) -> None:
 
 def store_examples(context: Context) -> None:
     """Only at a database's first start, so that a deleted example stays deleted."""
-    checked = {name: _checked(Project.model_validate(example(name))) for name in EXAMPLE_IDS}
+    models = {name: compile_project(Project.model_validate(example(name))) for name in EXAMPLE_IDS}
     with context.database.write() as connection:
         if setup_steps.claim(connection, "examples"):
-            for example_id, revision in checked.items():
-                projects.add(connection, example_id, revision)
+            for example_id, model in models.items():
+                projects.add(connection, example_id, _revision(model))
 
 
-def _checked(project: Project) -> projects.NewRevision:
-    model = compile_project(project)
+def _revision(model: Model) -> projects.NewRevision:
+    project = model.project
     # The project's own defaults are written out; its activities stay as they were given.
     shown = {field: value for field, value in project if value is not None}
     complete = project.model_copy(update={"deadline": model.deadline} | shown)
