@@ -1,5 +1,7 @@
 """The API process."""
 
+import logging
+import os
 import signal
 import socket
 import sys
@@ -47,6 +49,10 @@ def run_server(settings: Settings, host: str, port: int, *, with_worker: bool) -
             listener.listen(config.backlog)
             print(_welcome(context, listener, application.state.tickets), flush=True)
             uvicorn.Server(config).run([listener])
+        if context.heavy.occupied:
+            # An ordinary exit would wait for heavy requests that can no longer be answered.
+            logging.shutdown()
+            os._exit(0)
 
 
 @contextmanager

@@ -4,9 +4,11 @@ import logging
 import re
 import secrets
 import time
+from asyncio import CancelledError
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.api.problems import stopping
 from app.logs import log_fields
 from app.services.metrics import Metrics
 
@@ -27,7 +29,7 @@ class Observed:
         if scope["type"] != "http":
             await self._application(scope, receive, send)
             return
-        began, request_id, status = time.perf_counter(), _request_id(scope), 500
+        began, request_id, status = time.perf_counter(), _request_id(scope), 0
         log_fields.set({"request_id": request_id})
 
         async def send_with_id(message: Message) -> None:
@@ -39,6 +41,10 @@ class Observed:
 
         try:
             await self._application(scope, receive, send_with_id)
+        except CancelledError:
+            # Only the end of the grace period at a stop cancels a request.
+            if not status:
+                await stopping()(scope, receive, send_with_id)
         except Exception:
             # Starlette has answered with a 500 by now.
             log.exception("The request failed")

@@ -35,7 +35,7 @@ _MEANINGS = {
     415: "The body is not sent as JSON.",
     422: "The input is invalid, or the policy cannot take it.",
     429: "Too many heavy requests or jobs are waiting. Try again later.",
-    503: "The database does not answer.",
+    503: "The database does not answer, or the process is stopping.",
 }
 
 
@@ -71,6 +71,10 @@ def answer_errors_with_problems(application: FastAPI) -> None:
     }
     for error, handler in handlers.items():
         application.add_exception_handler(error, handler)
+
+
+def stopping() -> Response:
+    return _response(503, "This API process stopped before it could answer. Try again.", _RETRY)
 
 
 def _response(

@@ -34,7 +34,9 @@ def get(connection: sa.Connection, job_id: str) -> Row:
 
 
 def project_of(connection: sa.Connection, job_id: str) -> str | None:
-    return connection.scalar(sa.select(jobs.c.project_id).where(jobs.c.id == job_id))
+    query = sa.select(jobs.c.project_id).where(jobs.c.id == job_id)
+    project_id: str | None = connection.scalar(query)
+    return project_id
 
 
 def page(

@@ -1,10 +1,12 @@
 import json
 import logging
+from asyncio import CancelledError
 from io import StringIO
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from app.api import routing
 from app.logs import JsonFormatter
 from app.services import projects
 from tests.acceptance.deployment import eventually
@@ -58,3 +60,12 @@ def test_metrics_count_by_route_and_name_no_project(client, queue_training):
     assert values["floatwise_jobs", "queued"] == values["floatwise_database_up",] == 1
     assert values["floatwise_workers",] == 0
     assert "example" not in text
+
+
+def test_a_request_that_a_stop_cuts_off_is_told_to_try_again(client, monkeypatch):
+    async def cut_off(_request):
+        raise CancelledError
+
+    monkeypatch.setattr(routing, "authenticate", cut_off)
+    answer = client.get("/v1/projects")
+    assert (answer.json()["status"], "Retry-After" in answer.headers) == (503, True)
