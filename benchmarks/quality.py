@@ -14,7 +14,7 @@ from core.sampling import Scenarios, stream
 from core.simulation import follow_plan, start_early
 from policies.base import Policy
 from policies.catalog import build_policy, load_policy
-from policies.comparison import Arena
+from policies.comparison.comparison import Arena
 from policies.ddqn.settings import TrainingSettings
 from policies.ddqn.training import train
 from policies.early_start import EarlyStart

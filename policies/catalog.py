@@ -5,7 +5,7 @@ from collections.abc import Callable
 from core.model import Model, compile_project
 from core.project import Project
 from core.report import Report
-from policies.advice import advise
+from policies.advice.advice import advise
 from policies.base import Policy
 from policies.ddqn.storage import load_trained
 from policies.dynamic import build_dynamic

@@ -12,8 +12,8 @@ from app.store import policies
 from app.store.rows import Row
 from core.errors import UnsupportedError
 from policies.base import Policy
-from policies.comparison import compare
-from policies.scores import Comparison
+from policies.comparison.comparison import compare
+from policies.comparison.scores import Comparison
 
 
 def compute(context: Context, job: Row, progress: Progress) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from pydantic import Field
 
 from app.schemas.common import Answer, Reference
 from core.fields import NUMBER, Schema
-from policies.scores import Comparison
+from policies.comparison.scores import Comparison
 
 MAX_POLICIES, MAX_RUNS = 20, 100_000
 

@@ -6,7 +6,7 @@ from app.schemas.common import Answer, Reference
 from app.schemas.policies import PolicyReference
 from core.fields import Schema
 from core.report import Report
-from policies.advice import Advice
+from policies.advice.advice import Advice
 
 MAX_BATCH = 1_000
 # States times activities.

@@ -5,8 +5,8 @@ from pydantic import Field
 
 from app.schemas.common import Answer, Paging, Reference
 from app.schemas.trainings import TrainingOutcome
+from policies.comparison.scores import Comparison
 from policies.ddqn.results import CurvePoint
-from policies.scores import Comparison
 
 JobKind = Literal["training", "comparison"]
 JobResult = TrainingOutcome | Comparison

@@ -10,7 +10,7 @@ from app.services.paging import page_of
 from app.services.policies import resolve
 from app.store import comparisons, policies, projects
 from core.errors import FloatwiseError, InvalidInputError
-from policies.comparison import MAX_CELLS, default_kinds, default_runs
+from policies.comparison.comparison import MAX_CELLS, default_kinds, default_runs
 
 
 def submit(context: Context, request: ComparisonRequest) -> Job:

@@ -6,7 +6,7 @@ from app.services.context import Context
 from app.services.loader import Loaded
 from core.errors import FloatwiseError, InvalidInputError
 from core.report import Report
-from policies.advice import advise
+from policies.advice.advice import advise
 
 
 def decide(context: Context, project_id: str, request: DecisionRequest) -> Decision:

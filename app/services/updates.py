@@ -18,7 +18,7 @@ from app.store.rows import Row
 from core.errors import InvalidInputError
 from core.model import Model
 from core.report import Caveat, Report
-from policies.wording import when
+from policies.advice.wording import when
 
 _KEY = re.compile(r"[ -~]{1,255}")
 

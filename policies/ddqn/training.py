@@ -12,7 +12,7 @@ from core.model import Model
 from core.sampling import Scenarios, stream
 from policies.base import Policy
 from policies.catalog import warm_up_models
-from policies.comparison import MAX_CELLS
+from policies.comparison.comparison import MAX_CELLS
 from policies.ddqn.agent import CorrectionAgent, Lesson
 from policies.ddqn.budget import ALL, LEARNING, Budget, OutOfTimeError, ProgressCallback
 from policies.ddqn.paper.agent import PaperAgent

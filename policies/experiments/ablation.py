@@ -7,13 +7,13 @@ from pydantic import BaseModel
 
 from core.model import compile_project
 from core.sampling import stream
-from policies.bounds import all_or_sampled
-from policies.comparison import Arena
+from policies.comparison.bounds import all_or_sampled
+from policies.comparison.comparison import Arena
+from policies.comparison.scores import Score
 from policies.ddqn.results import CurvePoint
 from policies.ddqn.settings import TrainingSettings, Variant
 from policies.ddqn.training import fit
 from policies.experiments.generators import perturbation_instance
-from policies.scores import Score
 
 
 class Training(BaseModel):

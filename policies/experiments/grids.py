@@ -10,14 +10,14 @@ from core.errors import UnsupportedError
 from core.model import compile_project
 from core.sampling import stream
 from policies.base import Policy
-from policies.bounds import all_or_sampled
 from policies.catalog import build_policy
-from policies.comparison import Arena
+from policies.comparison.bounds import all_or_sampled
+from policies.comparison.comparison import Arena
+from policies.comparison.scores import Score
 from policies.ddqn.settings import TrainingSettings
 from policies.ddqn.training import fit
 from policies.exact.policy import build_exact
 from policies.experiments.generators import perturbation_instance, scenario_instance
-from policies.scores import Score
 
 BASELINES = ("early_start", "rigid", "dynamic", "lookahead")
 # Below the service's cap, since a refusal costs as much as the largest project that is solved.

@@ -19,14 +19,14 @@ from core.sampling import stream
 from core.simulation import Outcomes, follow_plan, start_early
 from core.situation import Situation, situation_of
 from core.state import State
+from policies.advice.cautions import cautions
+from policies.advice.choice import choose
+from policies.advice.reasons import reasons_for
 from policies.base import Policy
-from policies.cautions import cautions
-from policies.choice import choose
 from policies.evaluation import estimate
 from policies.forecast import statistics
 from policies.forecast.results import ActivityForecast, Forecast, Method, Prospects, Status
 from policies.forecast.runs import OverBudgetError, Replay, Runs, as_it_happened, runs_of
-from policies.reasons import reasons_for
 
 DEFAULT_RUNS, MAX_RUNS = 2_000, 100_000
 # Runs times activities.

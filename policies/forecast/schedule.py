@@ -7,13 +7,13 @@ from core.model import Model
 from core.report import Report
 from core.simulation import follow_plan
 from core.situation import situation_of
+from policies.advice.cautions import cautions
+from policies.advice.choice import choose
+from policies.advice.reasons import reasons_for
 from policies.base import Policy
-from policies.cautions import cautions
-from policies.choice import choose
 from policies.forecast.forecast import statuses
 from policies.forecast.results import Schedule, ScheduledActivity
 from policies.forecast.runs import as_it_happened, planned_durations
-from policies.reasons import reasons_for
 
 
 def advised_schedule(model: Model, policy: Policy, report: Report) -> Schedule:

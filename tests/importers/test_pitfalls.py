@@ -5,7 +5,7 @@ import pytest
 from core.errors import InvalidInputError
 from core.model import compile_project
 from core.report import Report
-from policies.advice import advise
+from policies.advice.advice import advise
 from policies.catalog import build_policy
 from policies.forecast.schedule import advised_schedule
 from tests.importers.builders import (

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from core.model import compile_project
-from policies.advice import advise
+from policies.advice.advice import advise
 from policies.catalog import build_policy
 from tests.importers.builders import load
 from tests.support.shared import SHARED, shared_path

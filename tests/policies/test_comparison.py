@@ -5,9 +5,9 @@ import pytest
 
 from core.model import compile_project
 from core.simulation import start_early
-from policies.bounds import bounds_of, cash_luck
 from policies.catalog import build_policy
-from policies.comparison import compare, default_kinds
+from policies.comparison.bounds import bounds_of, cash_luck
+from policies.comparison.comparison import compare, default_kinds
 from policies.evaluation import simulate
 from policies.exact.evaluation import expected_npv
 from policies.exact.policy import build_exact

@@ -7,9 +7,9 @@ import pytest
 from core.errors import UnsupportedError
 from core.report import Report
 from core.simulation import Episodes
-from policies.advice import advise
-from policies.bounds import all_or_sampled, bounds_of
+from policies.advice.advice import advise
 from policies.catalog import BUILT_IN_KINDS, build_policy
+from policies.comparison.bounds import all_or_sampled, bounds_of
 from policies.evaluation import simulate
 from policies.exact.evaluation import expected_npv
 from policies.exact.policy import build_exact

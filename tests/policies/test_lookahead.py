@@ -4,7 +4,7 @@ import pytest
 from core.report import Report
 from core.simulation import start_early
 from core.solver import solve
-from policies.advice import advise
+from policies.advice.advice import advise
 from policies.catalog import build_policy
 from policies.evaluation import simulate
 from tests.support.projects import EXAMPLE_1, EXAMPLE_1_AS_SCENARIOS, compiled, random_project

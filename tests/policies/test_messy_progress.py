@@ -7,7 +7,7 @@ import pytest
 
 from core.report import Report
 from core.situation import situation_of
-from policies.advice import advise
+from policies.advice.advice import advise
 from policies.catalog import build_policy
 from policies.forecast.forecast import ForecastSettings, forecast
 from policies.forecast.schedule import advised_schedule

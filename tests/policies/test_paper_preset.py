@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from core.errors import UnsupportedError
 from core.report import Report
 from core.state import States
-from policies.advice import advise
+from policies.advice.advice import advise
 from policies.catalog import build_policy, load_policy
 from policies.ddqn.paper.agent import PaperAgent, export, q_network
 from policies.ddqn.paper.episode import Episode

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from core.simulation import start_early
-from policies.advice import advise
+from policies.advice.advice import advise
 from policies.early_start import EarlyStart
 from policies.evaluation import simulate
 from tests.policies.test_messy_progress import messy_report

@@ -4,9 +4,9 @@ import pytest
 from core.arrays import UNKNOWN
 from core.report import Report
 from core.simulation import follow_plan
-from policies.advice import advise
+from policies.advice.advice import advise
+from policies.advice.worth import weigh
 from policies.catalog import build_policy
-from policies.worth import weigh
 from tests.support.projects import EXAMPLE_1, EXAMPLE_1_AS_SCENARIOS, compiled, random_project
 
 AT_1 = {"time": 1, "finished": [{"id": "1", "start": 0, "duration": 1}]}

@@ -1,7 +1,7 @@
 """Drive a project through reports and advice, as a client would."""
 
 from core.report import Report
-from policies.advice import advise
+from policies.advice.advice import advise
 
 
 def drive(model, policy, start, finish):

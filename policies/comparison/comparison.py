@@ -14,10 +14,10 @@ from core.sampling import Scenarios, stream
 from core.simulation import Outcomes, start_early
 from core.state import States
 from policies.base import Policy
-from policies.bounds import all_or_sampled, bounds_of, cash_luck
+from policies.comparison.bounds import all_or_sampled, bounds_of, cash_luck
+from policies.comparison.scores import Comparison, Refusal, Score
 from policies.evaluation import Estimate, estimate, simulate
 from policies.exact.policy import Exact
-from policies.scores import Comparison, Refusal, Score
 
 # Runs times activities in one comparison.
 MAX_CELLS = 20_000_000

@@ -7,10 +7,10 @@ from core.fields import Answer
 from core.model import Model
 from core.report import Caveat, Report
 from core.situation import situation_of
+from policies.advice.cautions import cautions
+from policies.advice.choice import choose
+from policies.advice.reasons import Start, Summary, Wait, reasons_for
 from policies.base import Policy
-from policies.cautions import cautions
-from policies.choice import choose
-from policies.reasons import Start, Summary, Wait, reasons_for
 
 
 class Advice(Answer):

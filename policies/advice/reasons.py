@@ -10,11 +10,11 @@ from core.cash import NO_RATE
 from core.fields import Answer
 from core.network import NO_NODE
 from core.situation import Situation
+from policies.advice.choice import Choice
+from policies.advice.wording import money, one_period, title, when
+from policies.advice.worth import Worth, weigh
 from policies.base import Policy
-from policies.choice import Choice
 from policies.lookahead.policy import Lookahead
-from policies.wording import money, one_period, title, when
-from policies.worth import Worth, weigh
 
 # Amounts below this share of the project's cash are rounding.
 _NEGLIGIBLE = 1e-12

@@ -7,8 +7,8 @@ import numpy as np
 from core.arrays import UNKNOWN
 from core.model import Model
 from core.report import Caveat
-from policies.reasons import Reasons
-from policies.wording import when
+from policies.advice.reasons import Reasons
+from policies.advice.wording import when
 
 
 def cautions(model: Model, reasons: Reasons) -> list[Caveat]:

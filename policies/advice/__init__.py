@@ -1,0 +1,1 @@
+"""From a report and a policy to an answer, with its reasons and warnings."""

@@ -1,0 +1,1 @@
+"""Policies on shared scenarios, measured against the bounds."""
