@@ -184,9 +184,10 @@ class _Decision:
         """The optima within a narrower window. Only those of `rows` lie outside it."""
         if not len(rows):
             return self._best
-        revised = Foresight(*(column.copy() for column in self._best))
-        for column, solved in zip(revised, self._foresee(rows, first, last), strict=True):
-            column[rows] = solved
+        start, value, is_attained = self._best
+        revised = Foresight(start.copy(), value.copy(), is_attained.copy())
+        solved = self._foresee(rows, first, last)
+        revised.start[rows], revised.value[rows], revised.is_attained[rows] = solved
         return revised
 
     def _foresee(self, rows: np.ndarray, first: Ints, last: Ints) -> Foresight:

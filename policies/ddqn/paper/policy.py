@@ -46,4 +46,4 @@ class PaperPolicy:
             rows, started = rows[actions != WAIT], actions[actions != WAIT] - 1
             after.start[rows, started] = after.time[rows]
             after.finish[rows, started] = np.where(is_milestone[started], after.time[rows], UNKNOWN)
-        return (states.time[:, None] + (after.start == UNKNOWN)).astype(np.int32)
+        return np.asarray(states.time[:, None] + (after.start == UNKNOWN), np.int32)
