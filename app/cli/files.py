@@ -79,14 +79,15 @@ def _advice(file: Path, kind: str, options: dict[str, str | None]) -> tuple[Json
     from app.importers.importing import import_schedule
     from app.importers.options import parse_options
     from core.model import compile_project
-    from policies import advice, catalog
+    from policies import catalog
+    from policies.advice.advice import advise as advice_for
 
     if kind not in catalog.BUILT_IN_KINDS:
         kinds = ", ".join(catalog.BUILT_IN_KINDS)
         raise typer.BadParameter(f"must be one of {kinds}", param_hint="--policy")
     imported = import_schedule(file.read_bytes(), _name(file), parse_options(options))
     model = compile_project(imported.project)
-    decision = advice.advise(model, catalog.build_policy(kind, model), imported.state)
+    decision = advice_for(model, catalog.build_policy(kind, model), imported.state)
     return imported.model_dump(mode="json"), decision.model_dump(mode="json")
 
 
