@@ -76,7 +76,7 @@ def _transitions() -> None:
     warm_up()
     model, rates = compiled(case("contractor-j301_1")), []
     for preset in ("default", "paper"):
-        settings = {"preset": preset, "time_limit": 20, "validation_runs": 8}
+        settings = {"preset": preset, "time_limit": 20, "validation_runs": 16}
         first, *_, last = fit(model, TrainingSettings.model_validate(settings)).curve
         rates.append(last.transitions / (last.seconds - first.seconds))
     work = "Training transitions at 30 activities, against the paper's loop"

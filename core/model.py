@@ -89,6 +89,11 @@ class Model:
         return into, out_of
 
     def initial_state(self) -> State:
+        """Shared by all callers, so copy it before stepping it."""
+        return self._initial_state
+
+    @cached_property
+    def _initial_state(self) -> State:
         return initial_state(len(self.ids))
 
     def latest_starts(self, state: State) -> Ints:
