@@ -10,7 +10,7 @@ from core.limits import MAX_DURATION, MAX_HORIZON, MAX_ID_LENGTH, MAX_MONEY, MAX
 
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 # PostgreSQL cannot store this one character.
-_WITHOUT_NUL = r"^[^\x00]*$"
+WITHOUT_NUL = r"^[^\x00]*$"
 
 
 class Schema(BaseModel):
@@ -56,12 +56,12 @@ NUMBER = BeforeValidator(_number)
 
 Id = Annotated[
     str,
-    Field(min_length=1, max_length=MAX_ID_LENGTH, pattern=_WITHOUT_NUL, coerce_numbers_to_str=True),
+    Field(min_length=1, max_length=MAX_ID_LENGTH, pattern=WITHOUT_NUL, coerce_numbers_to_str=True),
     WithJsonSchema(
         {"type": ["string", "number"], "minLength": 1, "maxLength": MAX_ID_LENGTH}, "validation"
     ),
 ]
-Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH, pattern=_WITHOUT_NUL)]
+Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH, pattern=WITHOUT_NUL)]
 Periods = Annotated[int, Field(ge=0, le=MAX_DURATION), NUMBER]
 Lag = Annotated[int, Field(ge=-MAX_DURATION, le=MAX_DURATION), NUMBER]
 Length = Annotated[float, Field(ge=0, le=MAX_DURATION), NUMBER]

@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import Field
 
-from app.schemas.common import Answer
 from core.errors import InvalidInputError
+from core.fields import Answer
 from core.limits import MAX_ID_LENGTH
 
 MAX_FAULTS = 20

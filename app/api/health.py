@@ -4,8 +4,8 @@ from fastapi import APIRouter
 
 from app.api.problems import problems
 from app.api.routing import AppContext
-from app.schemas.common import Answer
 from app.services import health
+from core.fields import Answer
 
 router = APIRouter(prefix="/health", tags=["Health"])
 

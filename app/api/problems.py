@@ -12,9 +12,9 @@ from starlette.exceptions import HTTPException
 
 from app.api.faults import Fault, InvalidRequestError
 from app.errors import BusyError, ConflictError, ForbiddenError, NotFoundError
-from app.schemas.common import Answer
 from app.store.database import UNREACHABLE
 from core.errors import FloatwiseError
+from core.fields import Answer
 
 log = getLogger(__name__)
 MEDIA_TYPE = "application/problem+json"

@@ -9,12 +9,13 @@ from app.importers.outlook import Outlook, outlook_of
 from app.importers.reading import read_file
 from app.importers.results import Assumption, Imported
 from app.importers.succession import (
+    PRICE,
     Earlier,
     Remembered,
     is_same_plan,
     lasting,
     options_after,
-    revenue_of,
+    revenues_of,
     with_stored_terms,
 )
 
@@ -77,6 +78,7 @@ def import_after(
     if summary.started or state.time:
         summary.finish_with_progress = _closing(outlook, outlook.likely)
     note_missing_money(project, notes)
+    keeps_edits = earlier and earlier.has_edited_revenue and not anew.gives(*PRICE)
     return Outcome(
         Imported(
             project=project,
@@ -86,11 +88,11 @@ def import_after(
             summary=summary,
         ),
         Remembered(
-            options=lasting(options),
+            options=lasting(options, converted.project),
             period=summary.period,
             source_project=summary.source_project,
             assumed_deadline=assumed_deadline,
-            revenue=revenue_of(project),
+            revenues=None if keeps_edits else revenues_of(project),
         ),
         plan_changed,
     )

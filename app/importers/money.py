@@ -35,9 +35,9 @@ def add_payments(
     """Put the contract's value on a handover milestone, or on the activities, in place."""
     total = math.fsum(costs.values())
     if options.contract_value is not None:
-        price = options.contract_value
+        price = round(options.contract_value, 2)
     elif options.margin is not None:
-        price = max(total, 0) / (1 - options.margin)
+        price = round(max(total, 0) / (1 - options.margin), 2)
     else:
         return
     notes.add_for(
@@ -61,7 +61,7 @@ def add_payments(
         "name": "Handover payment",
         "duration": 0,
         "predecessors": last_activities(activities),
-        "revenue": round(price, 2),
+        "revenue": price,
     }
 
 

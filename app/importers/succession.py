@@ -13,13 +13,14 @@ from app.importers.notes import Notes
 from app.importers.options import ImportOptions
 from app.importers.periods import nearest
 from core.calendar import Calendar, Shutdown, Timeline
+from core.errors import InvalidInputError
 from core.limits import MAX_HOLIDAYS
 from core.project import Activity, Project
 from core.report import Report
 
 # These describe one export, not the schedule. The stored project has the name and the deadline.
 _PASSING = {"status_date", "progress", "source_project", "name", "deadline"}
-_PRICE = ("contract_value", "margin")
+PRICE = ("contract_value", "margin")
 # The stored project's fields, and the option that replaces each.
 _TERMS = {
     "name": "name",
@@ -46,8 +47,8 @@ class Remembered(BaseModel):
     source_project: str | None = None
     assumed_deadline: int | str | None = None
     """While the project still has this deadline, it follows the plan."""
-    revenue: float = 0
-    """The project's total. Where the stored one differs, it has been edited since."""
+    revenues: dict[str, float] | None = None
+    """By activity, as imported. Where the stored ones differ they were edited, and then stay."""
 
 
 class Earlier(NamedTuple):
@@ -61,21 +62,26 @@ class Earlier(NamedTuple):
 
     @property
     def has_edited_revenue(self) -> bool:
-        return not math.isclose(revenue_of(self.project), self.remembered.revenue, abs_tol=0.01)
+        return revenues_of(self.project) != self.remembered.revenues
 
 
-def revenue_of(project: Project) -> float:
-    return math.fsum(activity.revenue for activity in project.activities)
+def revenues_of(project: Project) -> dict[str, float]:
+    return {activity.id: activity.revenue for activity in project.activities if activity.revenue}
 
 
-def lasting(options: ImportOptions) -> dict[str, Any]:
-    return options.model_dump(mode="json", exclude_unset=True, exclude=_PASSING)
+def lasting(options: ImportOptions, priced: Project) -> dict[str, Any]:
+    """A margin is kept as the price that it led to: the client does not pay for an overrun."""
+    kept = options.model_dump(mode="json", exclude_unset=True, exclude=_PASSING)
+    if options.margin is not None and (price := math.fsum(revenues_of(priced).values())):
+        del kept["margin"]
+        kept["contract_value"] = round(price, 2)
+    return kept
 
 
 def options_after(earlier: Earlier, anew: ImportOptions) -> ImportOptions:
     kept = {k: v for k, v in earlier.remembered.options.items() if k in ImportOptions.model_fields}
-    if anew.gives(*_PRICE) or earlier.has_edited_revenue:
-        kept = {option: value for option, value in kept.items() if option not in _PRICE}
+    if anew.gives(*PRICE) or earlier.has_edited_revenue:
+        kept = {option: value for option, value in kept.items() if option not in PRICE}
     if earlier.period in ("hour", "day"):
         kept["period"] = earlier.period
     if calendar := earlier.project.calendar:
@@ -102,6 +108,8 @@ def with_stored_terms(
         _restate(stored, earlier, project.calendar, period)
     stored["discount"] = {key: rate for key, rate in stored["discount"].items() if rate is not None}
     fields |= {term: stored[term] for term, option in _TERMS.items() if not anew.gives(option)}
+    if stored["retention"] and fields.get("retention"):
+        fields["retention"]["release_after"] = stored["retention"]["release_after"]
     old = {activity["id"]: activity for activity in stored["activities"]}
     new = {activity["id"]: activity for activity in fields["activities"]}
     if 2 * len(old.keys() & new.keys()) < min(len(old), len(new)):
@@ -113,8 +121,16 @@ def with_stored_terms(
     carried = [term for term in _TIMINGS if not anew.gives(_TERMS[term])]
     if not any(activity.get(cost) for activity in new.values() for cost in _COSTS):
         carried += _COSTS
-    if not revenue_of(project) and not anew.gives(*_PRICE):
+        if anew.gives("margin") and any(each[cost] for each in old.values() for cost in _COSTS):
+            raise InvalidInputError(
+                "The file has no costs to add a margin to; the stored project's were added later. "
+                "Give contract_value instead.",
+                field="margin",
+            )
+    if (earlier.has_edited_revenue or not revenues_of(project)) and not anew.gives(*PRICE):
         carried.append("revenue")
+        for name in old.keys() & new.keys():
+            new[name].pop("revenue", None)
         _keep_payments(old, new, notes)
     for name in old.keys() & new.keys():
         kept = _without_defaults(old[name])

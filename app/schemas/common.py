@@ -2,19 +2,15 @@
 
 from typing import Annotated, Generic, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, Field
 
-from core.fields import Schema
+from core.fields import WITHOUT_NUL, Schema
 from core.limits import MAX_ID_LENGTH
 
 MAX_INTEGER = 2**31 - 1
 # PostgreSQL refuses even to look for text with a NUL in it.
-Reference = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH, pattern=r"^[^\x00]*$")]
+Reference = Annotated[str, Field(min_length=1, max_length=MAX_ID_LENGTH, pattern=WITHOUT_NUL)]
 Item = TypeVar("Item")
-
-
-class Answer(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
 
 
 class Paging(Schema):

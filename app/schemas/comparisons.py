@@ -3,8 +3,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.schemas.common import Answer, Reference
-from core.fields import NUMBER, Schema
+from app.schemas.common import Reference
+from core.fields import NUMBER, Answer, Schema
 from policies.comparison.scores import Comparison
 
 MAX_POLICIES, MAX_RUNS = 20, 100_000

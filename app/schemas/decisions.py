@@ -2,9 +2,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.schemas.common import Answer, Reference
+from app.schemas.common import Reference
 from app.schemas.policies import PolicyReference
-from core.fields import Schema
+from core.fields import Answer, Schema
 from core.report import Report
 from policies.advice.advice import Advice
 

@@ -1,8 +1,8 @@
 from app.importers.options import ImportOptions
 from app.importers.results import Imported
-from app.schemas.common import Answer, Reference
+from app.schemas.common import Reference
 from app.schemas.projects import StoredProject
-from core.fields import Schema
+from core.fields import Answer, Schema
 from core.project import Project
 
 

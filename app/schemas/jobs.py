@@ -3,8 +3,9 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from app.schemas.common import Answer, Paging, Reference
+from app.schemas.common import Paging, Reference
 from app.schemas.trainings import TrainingOutcome
+from core.fields import Answer
 from policies.comparison.scores import Comparison
 from policies.ddqn.results import CurvePoint
 

@@ -3,8 +3,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from app.schemas.common import Answer, Reference
-from core.fields import Name, Schema
+from app.schemas.common import Reference
+from core.fields import Answer, Name, Schema
 
 MAX_PROJECTS_OF_A_KEY = 1_000
 Role = Literal["reader", "writer", "admin"]

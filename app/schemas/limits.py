@@ -1,4 +1,4 @@
-from app.schemas.common import Answer
+from core.fields import Answer
 
 # That of Pydantic's JSON parser. No valid request comes near it.
 MAX_NESTING = 200

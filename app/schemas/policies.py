@@ -2,8 +2,8 @@ from datetime import datetime
 
 from pydantic import AliasChoices, Field
 
-from app.schemas.common import Answer, Reference
-from core.fields import Schema
+from app.schemas.common import Reference
+from core.fields import Answer, Schema
 from policies.ddqn.results import CurvePoint, Evaluation
 from policies.ddqn.settings import TrainingSettings
 

@@ -2,7 +2,7 @@ from datetime import datetime
 
 from pydantic import model_validator
 
-from app.schemas.common import Answer
+from core.fields import Answer
 from core.project import Project
 
 

@@ -1,4 +1,5 @@
-from app.schemas.common import Answer, Reference
+from app.schemas.common import Reference
+from core.fields import Answer
 from policies.ddqn.results import Evaluation
 from policies.ddqn.settings import TrainingSettings
 

@@ -1,8 +1,7 @@
 from datetime import datetime
 
-from app.schemas.common import Answer
 from app.schemas.decisions import Decision, DecisionRequest
-from core.fields import Name
+from core.fields import Answer, Name
 from core.report import Report
 
 

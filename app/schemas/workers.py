@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from app.schemas.common import Answer
+from core.fields import Answer
 
 
 class Worker(Answer):

@@ -137,9 +137,7 @@ def default_runs(model: Model, kinds: Collection[str]) -> int:
 
 def default_kinds(model: Model) -> list[str]:
     """The policies that need no training, less those that would be slow or are sure to refuse."""
-    activities, uncertainty = len(model.ids), model.uncertainty
-    is_certain = (uncertainty.shortest == uncertainty.longest).all()
-    is_small = is_certain or activities <= 40
+    is_small = model.is_certain or len(model.ids) <= 40
     return ["early_start", "rigid", *["dynamic"] * is_small, "lookahead", *["exact"] * is_small]
 
 

@@ -1,17 +1,12 @@
 """What a comparison of policies reports. Intervals are 95%, and have no width where exact."""
 
-from pydantic import BaseModel, ConfigDict
-
+from core.fields import Answer
 from core.report import Caveat
 
 Interval = tuple[float, float]
 
 
-class _Record(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
-
-class Score(_Record):
+class Score(Answer):
     policy: str
     """As it was asked for: a kind, `auto`, or a stored policy's id."""
     kind: str
@@ -37,12 +32,12 @@ class Score(_Record):
     warnings: list[Caveat] = []
 
 
-class Refusal(_Record):
+class Refusal(Answer):
     policy: str
     reason: str
 
 
-class Comparison(_Record):
+class Comparison(Answer):
     """Policies on the same scenarios: all possible ones, or a sample that no training has seen."""
 
     runs: int

@@ -2,17 +2,12 @@
 
 from dataclasses import dataclass
 
-from pydantic import BaseModel, ConfigDict
-
+from core.fields import Answer
 from policies.ddqn.settings import TrainingSettings
 from policies.evaluation import Estimate
 
 
-class _Record(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True)
-
-
-class CurvePoint(_Record):
+class CurvePoint(Answer):
     """One checkpoint, measured on the validation scenarios."""
 
     step: int
@@ -30,7 +25,7 @@ class CurvePoint(_Record):
     """What those actions went on to earn, in the same units."""
 
 
-class Evaluation(_Record):
+class Evaluation(Answer):
     """The kept checkpoint on scenarios that neither training nor selection saw."""
 
     runs: int

@@ -69,11 +69,10 @@ def _solve(
         return solve_states(space, first, most_states, check)
     except TooLargeError:
         model, held = space.model, space.model.network.finish_node
-        is_certain = (model.uncertainty.shortest == model.uncertainty.longest).all()
         cause = (
             "A cost falls on a finish that a link holds back, which the solver for known durations "
             "can only bound, and the project"
-            if is_certain and (model.weights[held[held != NO_NODE]] < 0).any()
+            if model.is_certain and (model.weights[held[held != NO_NODE]] < 0).any()
             else "This project"
         )
         raise TooLargeError(

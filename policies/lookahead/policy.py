@@ -93,8 +93,8 @@ def _sample_count(model: Model) -> int:
 
 def build_lookahead(model: Model) -> Lookahead:
     """Tune a plan for a project. The result is the same every time."""
-    activities, uncertainty = len(model.ids), model.uncertainty
-    if model.has_scenarios or (uncertainty.shortest == uncertainty.longest).all():
+    activities = len(model.ids)
+    if model.has_scenarios or model.is_certain:
         return Lookahead(model, np.zeros(activities, np.int32), lookahead_samples(model, 0), 1)
     samples = lookahead_samples(model, _sample_count(model))
     spread = start_early(model, model.draw(stream("plan stride"), 256)).end.std()

@@ -87,6 +87,53 @@ def test_terms_edited_in_the_stored_project_survive_a_newer_export(client):
     assert hourly["deadline_period"] == 240
 
 
+def revenues(answer):
+    return {a["id"]: a["revenue"] for a in answer["project"]["activities"] if a.get("revenue")}
+
+
+def put(client, project):
+    assert client.put(f"/v1/projects/{project['id']}", json=project).is_success
+
+
+@pytest.mark.parametrize(
+    ("plan", "terms"),
+    [
+        (PLAN, {"contract_value": "2000"}),
+        ("id,duration,predecessors,cost,revenue\nA,3,,100,\nB,5,A,900,2000\n", {}),
+    ],
+)
+def test_a_stage_payment_split_off_the_price_survives_every_newer_export(client, plan, terms):
+    project = imported(client, plan, **terms)["project"]
+    last = project["activities"][-1]
+    last["revenue"] = 1500
+    project["activities"].append(
+        {"id": "pay", "duration": 0, "predecessors": ["A"], "revenue": 500}
+    )
+    put(client, project)
+    for days in "67":
+        newer = imported(client, plan.replace("B,5", f"B,{days}"), project["id"])
+        assert revenues(newer) == {last["id"]: 1500, "pay": 500}
+
+
+@pytest.mark.parametrize("payment", ["handover", "progress"])
+def test_a_cost_overrun_does_not_raise_the_price(client, payment):
+    name = imported(client, PLAN, margin="0.3", payment=payment)["project"]["id"]
+    assert not imported(client, PLAN, name)["saved"]["plan_changed"]
+    overrun = imported(client, PLAN.replace("900", "5000"), name)
+    assert sum(revenues(overrun).values()) == pytest.approx(1500)
+
+
+def test_new_terms_do_not_wipe_what_only_the_stored_project_knows(client):
+    plan = "id,duration\nA,3\n"
+    project = imported(client, plan, contract_value="2000")["project"]
+    project["activities"][0]["fixed_cost"] = 900
+    put(client, project | {"retention": {"share": 0.05, "release_after": 250}})
+    refused = upload(client, plan, project["id"], margin="0.1")
+    assert (refused.status_code, refused.json()["field"]) == (422, "margin")
+    newer = imported(client, plan, project["id"], retention="0.1")["project"]
+    assert newer["retention"] == {"share": 0.1, "release_after": 250}
+
+
 def test_the_calendar_keeps_its_origin_when_the_start_slips(client):
     name = imported(client, PLAN)["project"]["id"]
     project = imported(client, PLAN.replace("03-01", "03-08"), name)["project"]
