@@ -1,5 +1,7 @@
 """What to start now. Nothing is stored."""
 
+from itertools import chain
+
 from app.schemas.decisions import MAX_BATCH_CELLS, Batch, BatchRequest, Decision, DecisionRequest
 from app.services import policies
 from app.services.context import Context
@@ -7,6 +9,10 @@ from app.services.loader import Loaded
 from core.errors import FloatwiseError, InvalidInputError
 from core.report import Report
 from policies.advice.advice import advise
+from policies.evaluation import CORES, on_all_cores
+
+# With fewer activities a decision is mostly Python, which threads do not speed up.
+_WORTH_THREADS = 100
 
 
 def decide(context: Context, project_id: str, request: DecisionRequest) -> Decision:
@@ -23,15 +29,21 @@ def decide_batch(context: Context, project_id: str, request: BatchRequest) -> Ba
             f"Send at most {most:,} states of this project in one batch.",
             field="states",
         )
-    decisions = []
-    with context.heavy.turn():
-        for position, report in enumerate(request.states):
+
+    def answer(positions: range) -> list[Decision]:
+        decisions = []
+        for position in positions:
             try:
-                decisions.append(decision(loaded, report))
+                decisions.append(decision(loaded, request.states[position]))
             except FloatwiseError as error:
                 error.field = f"states[{position}]" + (f".{error.field}" if error.field else "")
                 raise
-    return Batch(decisions=decisions)
+        return decisions
+
+    count, parts = len(request.states), CORES if len(loaded.model.ids) >= _WORTH_THREADS else 1
+    shares = [range(count * part // parts, count * (part + 1) // parts) for part in range(parts)]
+    with context.heavy.turn():
+        return Batch(decisions=list(chain.from_iterable(on_all_cores(answer, shares))))
 
 
 def decision(loaded: Loaded, report: Report) -> Decision:

@@ -31,7 +31,7 @@ def create(context: Context, project: Project) -> ProjectDocument:
     with context.database.write() as connection:
         projects.add(connection, project_id, revision)
         row = projects.summary(connection, project_id)
-    context.loader.keep(row["revision_id"], model)
+    _keep_if_dear(context, row, model)
     return _document(row, revision.document)
 
 
@@ -42,7 +42,7 @@ def revise(context: Context, project_id: str, project: Project) -> ProjectDocume
     with context.database.write() as connection:
         projects.revise(connection, project_id, revision)
         row = projects.summary(connection, project_id)
-    context.loader.keep(row["revision_id"], model)
+    _keep_if_dear(context, row, model)
     return _document(row, revision.document)
 
 
@@ -87,6 +87,12 @@ def store_examples(context: Context) -> None:
         if setup_steps.claim(connection, "examples"):
             for example_id, model in models.items():
                 projects.add(connection, example_id, _revision(model))
+
+
+def _keep_if_dear(context: Context, row: Row, model: Model) -> None:
+    """Small projects compile in a moment, and would only crowd the cache."""
+    if _is_large(model.project):
+        context.loader.keep(row["revision_id"], model)
 
 
 def _revision(model: Model) -> projects.NewRevision:

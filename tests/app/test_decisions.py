@@ -1,3 +1,4 @@
+import pytest
 import sqlalchemy as sa
 
 from app.examples import example
@@ -23,6 +24,12 @@ def test_a_kind_can_be_asked_for(client):
     assert (sorted(decision["start"]), decision["review_at"]) == (["2", "3"], None)
 
 
+@pytest.fixture(params=[100, 1], ids=["one thread", "all cores"])
+def _threads(request, monkeypatch):
+    monkeypatch.setattr("app.services.decisions._WORTH_THREADS", request.param)
+
+
+@pytest.mark.usefixtures("_threads")
 def test_a_batch_answers_as_single_requests_do(client):
     states = [{"time": 0}, AT_1, AT_1 | {"time": 2, "running": [{"id": "3", "start": 1}]}] * 100
     batch = client.post(f"{EXAMPLE}/decisions/batch", json={"states": states}).json()
@@ -30,6 +37,7 @@ def test_a_batch_answers_as_single_requests_do(client):
     assert batch["decisions"] == singles * 100
 
 
+@pytest.mark.usefixtures("_threads")
 def test_an_impossible_state_in_a_batch_is_named(client):
     states = [AT_1, {"time": 1, "running": [{"id": "ghost", "start": 0}]}]
     answer = client.post(f"{EXAMPLE}/decisions/batch", json={"states": states})
