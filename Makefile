@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Installs leave byte code to be written on first use. Without it, each process starts far slower.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run install test lint bench
 
