@@ -9,8 +9,9 @@ from app.jobs.queue import QueueState
 from app.schemas.common import Page
 from app.schemas.jobs import Job, JobFilter, JobKind, JobSummary
 from app.services.context import Context
+from app.services.health import live_workers
 from app.services.paging import page_of
-from app.store import jobs, projects, workers
+from app.store import jobs, projects
 from app.store.rows import Row
 from core.errors import InvalidInputError
 
@@ -77,7 +78,7 @@ def mark_cancelled(context: Context, connection: sa.Connection, job_ids: list[st
 
 def _described(context: Context, rows: list[Row]) -> list[dict[Any, Any]]:
     states = context.queue.states([row["id"] for row in rows if not row["outcome"]])
-    is_staffed = not states or _has_worker(context)
+    is_staffed = not states or live_workers(context) > 0
     described = []
     for row in rows:
         state = QueueState(row["outcome"], row["error"]) if row["outcome"] else states[row["id"]]
@@ -91,8 +92,3 @@ def _described(context: Context, rows: list[Row]) -> list[dict[Any, Any]]:
             job["notice"] = _NO_WORKER
         described.append(job)
     return described
-
-
-def _has_worker(context: Context) -> bool:
-    with context.database.read() as connection:
-        return bool(workers.alive(connection, context.settings.worker_timeout))

@@ -14,7 +14,7 @@ from app.schemas.updates import Update, UpdateContent, UpdateRecord, UpdateReque
 from app.services import decisions, policies
 from app.services.context import Context
 from app.store import projects, updates
-from app.store.rows import Row
+from app.store.rows import Row, check_format
 from core.errors import InvalidInputError
 from core.model import Model
 from core.report import Caveat, Report
@@ -108,8 +108,7 @@ def _recorded_with(
 
 
 def _update(row: Row) -> Update:
-    if row["format_version"] > updates.FORMAT_VERSION:
-        raise ConflictError("The update was stored by a newer Floatwise. Upgrade this one.")
+    check_format("update", row["format_version"], updates.FORMAT_VERSION)
     added = {field: row[field] for field in UpdateRecord.model_fields}
     return Update.model_validate(json.loads(row["document"]) | added)
 

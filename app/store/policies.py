@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from app.errors import ConflictError, NotFoundError
+from app.errors import NotFoundError
 from app.store.projects import IS_CURRENT, missing
-from app.store.rows import Row, one_page
+from app.store.rows import Row, check_format, one_page
 from app.store.tables import new_id, policies, projects, revisions
 
 FORMAT_VERSION = 1
@@ -107,8 +107,7 @@ def weights(connection: sa.Connection, policy_id: str) -> bytes:
     row = connection.execute(query.where(policies.c.id == policy_id)).first()
     if row is None:
         raise NotFoundError("The policy has been deleted with its project.")
-    if row.format_version > FORMAT_VERSION:
-        raise ConflictError("The policy was stored by a newer Floatwise. Upgrade this one.")
+    check_format("policy", row.format_version, FORMAT_VERSION)
     return bytes(row.weights)
 
 

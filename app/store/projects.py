@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass
 
 import sqlalchemy as sa
 
-from app.errors import ConflictError, NotFoundError
-from app.store.rows import Row, one_page
+from app.errors import NotFoundError
+from app.store.rows import Row, check_format, one_page
 from app.store.tables import new_id, projects, revisions
 
 FORMAT_VERSION = 1
@@ -93,8 +93,7 @@ def document(connection: sa.Connection, revision_id: str) -> str:
     row = connection.execute(query.where(revisions.c.id == revision_id)).first()
     if row is None:
         raise NotFoundError("The project has been deleted.")
-    if row.format_version > FORMAT_VERSION:
-        raise ConflictError("The project was stored by a newer Floatwise. Upgrade this one.")
+    check_format("project", row.format_version, FORMAT_VERSION)
     return str(row.document)
 
 

@@ -5,7 +5,14 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
+from app.errors import ConflictError
+
 Row = sa.RowMapping
+
+
+def check_format(what: str, stored: int, known: int) -> None:
+    if stored > known:
+        raise ConflictError(f"The {what} was stored by a newer Floatwise. Upgrade this one.")
 
 
 def one_page(

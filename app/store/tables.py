@@ -88,6 +88,32 @@ policies = sa.Table(
     sa.Column("weights", sa.LargeBinary, nullable=False),
 )
 
+updates = sa.Table(
+    "updates",
+    metadata,
+    _id(),
+    sa.Column("project_id", sa.ForeignKey("projects.id", ondelete="CASCADE"), nullable=False),
+    sa.Column("number", sa.Integer, nullable=False),
+    sa.Column("revision", sa.Integer, nullable=False),
+    sa.Column("idempotency_key", sa.Text),
+    # A hash of the request, which tells a retry from another use of its key.
+    sa.Column("fingerprint", sa.Text, nullable=False),
+    sa.Column("format_version", sa.Integer, nullable=False),
+    sa.Column("size", sa.Integer, nullable=False),
+    _created_at(),
+    sa.Column("document", sa.Text, nullable=False),
+    sa.UniqueConstraint("project_id", "number"),
+    sa.UniqueConstraint("idempotency_key", "project_id"),
+)
+
+import_settings = sa.Table(
+    "import_settings",
+    metadata,
+    sa.Column("project_id", sa.ForeignKey("projects.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("format_version", sa.Integer, nullable=False),
+    sa.Column("document", sa.JSON, nullable=False),
+)
+
 # No foreign keys: a job that a project's deletion cancels stays, so that whoever polls learns so.
 jobs = sa.Table(
     "jobs",

@@ -6,29 +6,11 @@ from itertools import accumulate
 import sqlalchemy as sa
 
 from app.store.rows import Row, one_page
-from app.store.tables import UtcDateTime, metadata, new_id, now, revisions
+from app.store.tables import new_id, revisions, updates
 
 FORMAT_VERSION = 1
 # A page of very large updates ends early rather than fill the memory.
 PAGE_SIZE = 16_000_000
-
-updates = sa.Table(
-    "updates",
-    metadata,
-    sa.Column("id", sa.Text, primary_key=True),
-    sa.Column("project_id", sa.ForeignKey("projects.id", ondelete="CASCADE"), nullable=False),
-    sa.Column("number", sa.Integer, nullable=False),
-    sa.Column("revision", sa.Integer, nullable=False),
-    sa.Column("idempotency_key", sa.Text),
-    # A hash of the request, which tells a retry from another use of its key.
-    sa.Column("fingerprint", sa.Text, nullable=False),
-    sa.Column("format_version", sa.Integer, nullable=False),
-    sa.Column("size", sa.Integer, nullable=False),
-    sa.Column("created_at", UtcDateTime, nullable=False, default=now),
-    sa.Column("document", sa.Text, nullable=False),
-    sa.UniqueConstraint("project_id", "number"),
-    sa.UniqueConstraint("idempotency_key", "project_id"),
-)
 
 
 @dataclass(frozen=True)

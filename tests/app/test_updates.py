@@ -4,6 +4,7 @@ import pytest
 
 from app.examples import example
 from app.services import updates as service
+from app.store import tables
 from app.store import updates as store
 
 PROJECT = "/v1/projects/example-1"
@@ -104,7 +105,7 @@ def test_the_history_goes_with_its_project(client, context):
     assert client.get(f"{PROJECT}/updates").status_code == 404
     assert record(client, AT_1, "k").status_code == 404
     with context.database.read() as connection:
-        assert connection.execute(store.updates.select()).all() == []
+        assert connection.execute(tables.updates.select()).all() == []
 
 
 def test_an_update_is_read_against_the_one_before(client):
