@@ -1,1 +1,1 @@
-"""The HTTP interface: a router for each resource, thin over `app.services`."""
+"""The HTTP interface: its `routes`, and the keys, bodies, errors and logs that they all share."""

@@ -13,12 +13,31 @@ from app.api.auth import SECURITY_SCHEMES
 from app.api.observing import Observed
 from app.api.permissions import PERMISSIONS, permission_for
 from app.api.problems import Problem, answer_errors_with_problems, problems
-from app.api.routers import all_routers
+from app.api.routes import (
+    comparisons,
+    decisions,
+    exports,
+    forecasts,
+    health,
+    imports,
+    jobs,
+    keys,
+    operations,
+    policies,
+    projects,
+    trainings,
+    updates,
+)
 from app.services.context import Context
 from app.services.keys import Keyring
 from app.services.metrics import Metrics
 from app.web.site import add_page
 
+# Routes are tried in order, so the most frequent come first.
+_RESOURCES = (
+    *(health, decisions, projects, updates, forecasts, imports, exports),
+    *(trainings, comparisons, jobs, policies, keys, operations),
+)
 _LIGHT_THREADS = 40
 _DESCRIPTION = """
 Tells a project which activities to start now to maximise its expected net present value.
@@ -37,8 +56,8 @@ class _Application(FastAPI):
         problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
         document["components"]["schemas"] |= problem.pop("$defs") | {"Problem": problem}
         document["components"]["securitySchemes"] = SECURITY_SCHEMES
-        for path, operations in document["paths"].items():
-            for method, operation in operations.items():
+        for path, methods in document["paths"].items():
+            for method, operation in methods.items():
                 if path.startswith("/v1/") or f"{method.upper()} {path}" in PERMISSIONS:
                     operation["security"] = [{name: []} for name in SECURITY_SCHEMES]
                     operation["x-role"] = permission_for(method.upper(), path).role
@@ -75,7 +94,7 @@ def create_application(context: Context, admin_key: str) -> FastAPI:
     application.state.keyring = Keyring(context.database, admin_key)
     application.state.metrics = Metrics(context)
     answer_errors_with_problems(application)
-    for router in all_routers():
-        application.include_router(router)
+    for resource in _RESOURCES:
+        application.include_router(resource.router)
     add_page(application)
     return application

@@ -1,23 +1,21 @@
-"""Importing schedule files, and exporting the advised schedule."""
+"""Importing schedule files."""
 
-from typing import Any, Literal
+from typing import Any
 
 from app.errors import ConflictError
-from app.importers.export import as_csv, as_xlsx, table_of
 from app.importers.importing import Outcome, import_after
 from app.importers.options import ImportOptions
 from app.importers.succession import Earlier, Remembered
 from app.schemas.imports import Saved
 from app.schemas.projects import ProjectInput
 from app.schemas.updates import UpdateRequest
-from app.services import policies, projects, updates
+from app.services import projects, updates
 from app.services.context import Context
 from app.services.projects import ProjectDocument
 from app.store import imports
 from app.store import projects as project_store
 from core.project import Project
 from core.report import Caveat, Report
-from policies.forecast.schedule import advised_schedule
 
 # In the shape of ImportAnswer.
 ImportDocument = dict[str, Any]
@@ -55,21 +53,6 @@ def import_file(
         update_id=update_id,
     )
     return answer | {"project": stored, "saved": saved}
-
-
-def export(context: Context, project_id: str, policy: str, kind: Literal["csv", "xlsx"]) -> bytes:
-    """The schedule that a policy advises from the newest recorded state, or else from the start."""
-    update, loaded = updates.latest(context, project_id), policies.load(context, project_id, policy)
-    state, known = update.state if update else Report(time=0), loaded.model.index
-    # The state may be of an earlier revision, with activities that have since gone.
-    state = Report(
-        time=state.time,
-        finished=[each for each in state.finished if each.id in known],
-        running=[each for each in state.running if each.id in known],
-    )
-    with context.heavy.turn():
-        headings, rows = table_of(advised_schedule(loaded.model, loaded.policy, state))
-        return as_csv(headings, rows) if kind == "csv" else as_xlsx(headings, rows)
 
 
 def _earlier(context: Context, stored: ProjectDocument | None) -> Earlier | None:

@@ -5,9 +5,7 @@ from functools import cached_property
 
 from app.importers.clock import ELAPSED, Clock
 from app.importers.planning.reader import Plain, Reader, instant_of
-from app.importers.schedule import (
-    Task,
-)
+from app.importers.schedule import Task
 
 
 class Primavera(Reader):

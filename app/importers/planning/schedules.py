@@ -9,9 +9,7 @@ from app.importers.planning.microsoft import Microsoft
 from app.importers.planning.primavera import Primavera
 from app.importers.planning.reader import Kind, Plain
 from app.importers.results import ProjectInFile
-from app.importers.schedule import (
-    Schedule,
-)
+from app.importers.schedule import Schedule
 from app.importers.text import plain, tidy
 
 

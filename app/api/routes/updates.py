@@ -3,8 +3,8 @@ from typing import Annotated
 from fastapi import Body, Header, Path, Response
 
 from app.api.bodies import json_response
-from app.api.decisions import AT_1
 from app.api.problems import problems
+from app.api.routes.decisions import AT_1
 from app.api.routing import AppContext, PagingQuery, ProjectId, examples, keyed_router
 from app.schemas.common import MAX_INTEGER, Page
 from app.schemas.updates import Update, UpdateRequest

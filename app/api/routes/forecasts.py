@@ -3,8 +3,8 @@ from typing import Annotated
 from fastapi import Body, Response
 
 from app.api.bodies import json_response
-from app.api.decisions import AT_1, DecisionBody
 from app.api.problems import problems
+from app.api.routes.decisions import AT_1, DecisionBody
 from app.api.routing import AppContext, ProjectId, examples, keyed_router
 from app.schemas.forecasts import ForecastRequest, ProjectForecast, ProjectSchedule
 from app.services import forecasts

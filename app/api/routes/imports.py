@@ -1,7 +1,7 @@
 import re
-from typing import Annotated, Any, Literal
+from typing import Any
 
-from fastapi import HTTPException, Query, Request, Response
+from fastapi import HTTPException, Request, Response
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData, UploadFile
 
@@ -11,18 +11,12 @@ from app.api.routing import AppContext, ProjectId, keyed_router
 from app.importers.notes import refusal
 from app.importers.options import parse_fields, parse_options
 from app.importers.text import tidy
-from app.schemas.common import Reference
 from app.schemas.imports import Destination, ImportAnswer, ImportForm
 from app.services import imports
 from app.services.context import Context
 
 router = keyed_router("Schedule files")
-_MEDIA_TYPES = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
 _HOW = "Send the schedule as the multipart field `file`, as with curl -F file=@plan.xer."
-PolicyQuery = Annotated[Reference, Query(description="A stored policy's id, a kind, or `auto`.")]
 
 
 def _upload(*without: str) -> dict[str, Any]:
@@ -115,34 +109,3 @@ def _answer(context: Context, form: FormData, project_id: str | None) -> Respons
     response = json_response(answer, 201)
     response.headers["Location"] = f"/v1/projects/{answer['project']['id']}"
     return response
-
-
-def _download(kind: str) -> dict[str, Any]:
-    content = {_MEDIA_TYPES[kind]: {"schema": {"type": "string", "format": "binary"}}}
-    responses = {200: {"description": "A row for each activity.", "content": content}}
-    return {"response_class": Response, "responses": responses | problems(404, 409)}
-
-
-@router.get("/projects/{project_id}/schedule.csv", **_download("csv"))
-def export_csv(
-    context: AppContext, project_id: ProjectId, policy: PolicyQuery = "auto"
-) -> Response:
-    """The advised schedule from the newest recorded update. Text that a spreadsheet would take for
-    a formula begins with an apostrophe."""
-    return _export(context, project_id, policy, "csv")
-
-
-@router.get("/projects/{project_id}/schedule.xlsx", **_download("xlsx"))
-def export_xlsx(
-    context: AppContext, project_id: ProjectId, policy: PolicyQuery = "auto"
-) -> Response:
-    """The advised schedule from the newest recorded update, as a workbook."""
-    return _export(context, project_id, policy, "xlsx")
-
-
-def _export(
-    context: Context, project_id: str, policy: str, kind: Literal["csv", "xlsx"]
-) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="advised-schedule.{kind}"'}
-    content = imports.export(context, project_id, policy, kind)
-    return Response(content, headers=headers, media_type=_MEDIA_TYPES[kind])

@@ -1,0 +1,24 @@
+"""The advised schedule as a file."""
+
+from typing import Literal
+
+from app.services import policies, updates
+from app.services.context import Context
+from app.spreadsheets import as_csv, as_xlsx, table_of
+from core.report import Report
+from policies.forecast.schedule import advised_schedule
+
+
+def export(context: Context, project_id: str, policy: str, kind: Literal["csv", "xlsx"]) -> bytes:
+    """The schedule that a policy advises from the newest recorded state, or else from the start."""
+    update, loaded = updates.latest(context, project_id), policies.load(context, project_id, policy)
+    state, known = update.state if update else Report(time=0), loaded.model.index
+    # The state may be of an earlier revision, with activities that have since gone.
+    state = Report(
+        time=state.time,
+        finished=[each for each in state.finished if each.id in known],
+        running=[each for each in state.running if each.id in known],
+    )
+    with context.heavy.turn():
+        headings, rows = table_of(advised_schedule(loaded.model, loaded.policy, state))
+        return as_csv(headings, rows) if kind == "csv" else as_xlsx(headings, rows)
