@@ -36,6 +36,10 @@ def reference_to(policy_id: str) -> PolicyReference:
     return PolicyReference(id=policy_id, kind=kind)
 
 
+def built_in(model: Model, kind: str) -> Loaded:
+    return Loaded(model, build_policy(kind, model), reference_to(kind))
+
+
 class Loader:
     """Its keys name things that never change, so nothing that it holds can go stale."""
 
@@ -53,6 +57,10 @@ class Loader:
     def keep(self, revision_id: str, model: Model) -> None:
         """Spare the first decision from compiling a revision that was just checked and stored."""
         self.cache.get(revision_id, lambda: model)
+
+    def keep_policy(self, revision_id: str, loaded: Loaded) -> None:
+        """The same for a policy that was built before its revision was stored."""
+        self.cache.get((revision_id, loaded.reference.id), lambda: loaded)
 
     def policy(self, revision_id: str, policy_id: str) -> Loaded:
         """`policy_id` is a built-in kind, or a policy that was trained for this revision."""
@@ -76,7 +84,7 @@ class Loader:
     def _load(self, revision_id: str, policy_id: str) -> Loaded:
         model = self.model(revision_id)
         if policy_id in BUILT_IN_KINDS:
-            return Loaded(model, build_policy(policy_id, model), reference_to(policy_id))
+            return built_in(model, policy_id)
         with self._database.read() as connection:
             weights = policies.weights(connection, policy_id)
         return Loaded(model, load_policy(weights, model), reference_to(policy_id))

@@ -1,7 +1,10 @@
 """Storing, revising, reading and deleting projects."""
 
 import json
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
 
 from app.examples import EXAMPLE_IDS, example
 from app.schemas.common import Page, Paging
@@ -24,26 +27,33 @@ _LIGHT_DURATIONS = 300
 ProjectDocument = dict[str, Any]
 
 
+class Checked(NamedTuple):
+    """A project that has compiled, ready to be stored."""
+
+    model: Model
+    revision: projects.NewRevision
+
+
 def create(context: Context, project: Project) -> ProjectDocument:
-    with context.heavy.turn_if(_is_large(project)):
-        model, project_id = compile_project(project), new_id()
-        revision = _revision(model)
-    with context.database.write() as connection:
-        projects.add(connection, project_id, revision)
-        row = projects.summary(connection, project_id)
-    _keep_if_dear(context, row, model)
-    return _document(row, revision.document)
+    return _store(context, projects.add, new_id(), project)
 
 
 def revise(context: Context, project_id: str, project: Project) -> ProjectDocument:
+    return _store(context, projects.revise, project_id, project)
+
+
+def check(context: Context, project: Project) -> Checked:
     with context.heavy.turn_if(_is_large(project)):
         model = compile_project(project)
-        revision = _revision(model)
-    with context.database.write() as connection:
-        projects.revise(connection, project_id, revision)
-        row = projects.summary(connection, project_id)
-    _keep_if_dear(context, row, model)
-    return _document(row, revision.document)
+        return Checked(model, _revision(model))
+
+
+def written(context: Context, row: Row, checked: Checked) -> ProjectDocument:
+    """Call it once the revision, whose summary is `row`, has been committed."""
+    # Small projects compile in a moment, and would only crowd the cache.
+    if _is_large(checked.model.project):
+        context.loader.keep(row["revision_id"], checked.model)
+    return _document(row, checked.revision.document)
 
 
 def get(context: Context, project_id: str, revision: int | None = None) -> ProjectDocument:
@@ -89,10 +99,17 @@ def store_examples(context: Context) -> None:
                 projects.add(connection, example_id, _revision(model))
 
 
-def _keep_if_dear(context: Context, row: Row, model: Model) -> None:
-    """Small projects compile in a moment, and would only crowd the cache."""
-    if _is_large(model.project):
-        context.loader.keep(row["revision_id"], model)
+def _store(
+    context: Context,
+    write: Callable[[sa.Connection, str, projects.NewRevision], None],
+    project_id: str,
+    project: Project,
+) -> ProjectDocument:
+    checked = check(context, project)
+    with context.database.write() as connection:
+        write(connection, project_id, checked.revision)
+        row = projects.summary(connection, project_id)
+    return written(context, row, checked)
 
 
 def _revision(model: Model) -> projects.NewRevision:

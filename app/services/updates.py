@@ -13,6 +13,7 @@ from app.schemas.common import Page, Paging
 from app.schemas.updates import Update, UpdateContent, UpdateRecord, UpdateRequest
 from app.services import decisions, policies
 from app.services.context import Context
+from app.services.loader import Loaded
 from app.store import projects, updates
 from app.store.rows import Row, check_format
 from core.errors import InvalidInputError
@@ -46,12 +47,7 @@ def record(
         revision_id, policy_id = policies.resolve(connection, project_id, request.policy)
         previous = updates.find(connection, project_id)
     loaded = context.loader.policy(revision_id, policy_id)
-    with context.heavy.turn_if(loaded.is_heavy):
-        decision = decisions.decision(loaded, request)
-    state = Report(time=request.time, finished=request.finished, running=request.running)
-    if previous is not None:
-        decision.warnings.extend(_against(_update(previous), loaded.model, state, decision.time))
-    content = UpdateContent(**dict(decision), state=state, note=request.note)
+    content = decide(context, loaded, request, None if previous is None else _update(previous))
     new = updates.NewUpdate(project_id, key, fingerprint, content.model_dump_json())
     with context.database.write() as connection:
         projects.lock(connection, project_id)
@@ -59,6 +55,25 @@ def record(
             return earlier
         row = updates.add(connection, revision_id, new)
     return Recorded(_update(row), is_repeat=False)
+
+
+def decide(
+    context: Context, loaded: Loaded, request: UpdateRequest, previous: Update | None
+) -> UpdateContent:
+    """What an update is to hold. Nothing is stored."""
+    with context.heavy.turn_if(loaded.is_heavy):
+        decision = decisions.decision(loaded, request)
+    state = Report(time=request.time, finished=request.finished, running=request.running)
+    if previous is not None:
+        decision.warnings.extend(_against(previous, loaded.model, state, decision.time))
+    return UpdateContent(**dict(decision), state=state, note=request.note)
+
+
+def without_key(
+    project_id: str, request: UpdateRequest, content: UpdateContent
+) -> updates.NewUpdate:
+    """For a caller that records it in a transaction of its own."""
+    return updates.NewUpdate(project_id, None, _fingerprint(request), content.model_dump_json())
 
 
 def latest(context: Context, project_id: str) -> Update | None:

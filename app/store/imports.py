@@ -4,7 +4,6 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from app.store import projects
 from app.store.rows import check_format
 from app.store.tables import import_settings
 
@@ -22,7 +21,7 @@ def get(connection: sa.Connection, project_id: str) -> dict[str, Any]:
 
 
 def put(connection: sa.Connection, project_id: str, document: dict[str, Any]) -> None:
-    projects.lock(connection, project_id)
+    """The caller holds the project's lock."""
     connection.execute(import_settings.delete().where(import_settings.c.project_id == project_id))
     connection.execute(
         import_settings.insert().values(

@@ -5,7 +5,9 @@ from datetime import datetime
 
 import openpyxl
 import pytest
+import sqlalchemy as sa
 
+from app.services import imports
 from tests.importers.builders import WORKSHOP, msp_task, mspdi
 
 HEADINGS = "id,duration,predecessors,cost,start,actual start,actual finish\n"
@@ -176,6 +178,42 @@ def test_a_refused_import_stores_nothing(client, content, fields, field):
         before,
         1,
     )
+
+
+def test_a_failure_at_the_last_write_leaves_nothing_of_an_import(client, monkeypatch):
+    def lost(*_arguments):
+        raise sa.exc.TimeoutError
+
+    name, before = imported(client, PLAN)["project"]["id"], total(client)
+    with monkeypatch.context() as patch:
+        patch.setattr(imports.update_store, "add", lost)
+        for project_id in (None, name):
+            answer = upload(client, BEGUN, project_id, save="true", pessimistic="3")
+            assert answer.status_code == 503
+    assert (total(client), total(client, f"/v1/projects/{name}/revisions")) == (before, 1)
+    assert not imported(client, PLAN, name)["saved"]["plan_changed"], "its options are not kept"
+
+
+def test_an_import_does_not_overwrite_a_revision_made_meanwhile(client, monkeypatch):
+    project, decide = imported(client, PLAN)["project"], imports.updates.decide
+
+    def after_an_edit(*arguments):
+        put(client, project | {"name": "Edited"})
+        return decide(*arguments)
+
+    monkeypatch.setattr(imports.updates, "decide", after_an_edit)
+    assert upload(client, BEGUN + "D,20,B,10,,,\n", project["id"]).status_code == 409
+    path = f"/v1/projects/{project['id']}"
+    assert (client.get(path).json()["name"], total(client, f"{path}/updates")) == ("Edited", 0)
+
+
+def test_an_import_is_read_against_the_recorded_progress(client):
+    def codes(content):
+        return {warning["code"] for warning in imported(client, content, name)["warnings"]}
+
+    name = imported(client, BEGUN)["project"]["id"]
+    assert "no_progress" in codes(PLAN)
+    assert "earlier_than_last_update" in codes(BEGUN.replace("03-05", "03-03"))
 
 
 def test_a_request_that_is_no_upload_is_told_how_to_be_one(client):

@@ -99,11 +99,9 @@ def _answer(context: Context, form: FormData, project_id: str | None) -> Respons
     save = project_id is not None if destination.save is None else destination.save
     project_id = project_id or destination.project_id
     file_name = re.split(r"[/\\]", tidy(upload.filename or ""))[-1][-200:]
-    # The upload waits on disk until it is its turn.
-    with context.heavy.turn():
-        answer = imports.import_file(
-            context, upload.file.read(), file_name, options, project_id=project_id, save=save
-        )
+    answer = imports.import_file(
+        context, upload.file, file_name, options, project_id=project_id, save=save
+    )
     if not save or project_id:
         return json_response(answer)
     response = json_response(answer, 201)
