@@ -5,6 +5,10 @@ from collections.abc import Iterable, Sequence
 from core.errors import InvalidInputError
 from core.report import Caveat
 
+FORMATS = (
+    "Send XER, P6 or Microsoft Project XML, MPP, CSV, TSV, XLSX, XLS, ODS, PSPLIB, Patterson or "
+    "JSON."
+)
 _SHOWN = 12
 
 

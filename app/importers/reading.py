@@ -9,7 +9,7 @@ from app.importers.lists.delimited import read_delimited
 from app.importers.lists.dslib import is_dslib, read_dslib
 from app.importers.lists.task_list import read_task_list
 from app.importers.lists.workbooks import read_workbook
-from app.importers.notes import Notes, quoted, refusal
+from app.importers.notes import FORMATS, Notes, quoted, refusal
 from app.importers.options import ImportOptions
 from app.importers.planning.schedules import Wanted, read_plan
 from app.importers.planning.sources import checked_xer, checked_xml, names_in_xer
@@ -31,9 +31,6 @@ _OTHER_FILES = {
     b"SQLite format 3": "a database",
     b"MPX": "an MPX file",
 }
-_FORMATS = (
-    "Send XER, P6 or Microsoft Project XML, MPP, CSV, TSV, XLSX, ODS, PSPLIB, Patterson or JSON."
-)
 _BEGINNINGS = {
     "xer": r"ERMHDR\b",
     "xml": r"<[?!\w]",
@@ -76,19 +73,19 @@ def _kind_of(data: bytes, suffix: str) -> str:
         return "mpp" if is_plan else "workbook"
     for signature, what in _OTHER_FILES.items():
         if data.startswith(signature):
-            raise refusal(f"The file is {what}, which Floatwise does not read. {_FORMATS}")
+            raise refusal(f"The file is {what}, which Floatwise does not read. {FORMATS}")
     start = data[:4000].decode(marked_encoding(data) or "latin-1", "replace").lstrip()
     if not start.strip("\x00 \t\r\n"):
         raise refusal("The file is empty. Export the schedule again.")
     if len(re.findall("[\x00-\x08\x0e-\x19\ufffd]", start)) > 3 + len(start) / 50:
-        raise refusal(f"The file is not text, nor any kind that Floatwise reads. {_FORMATS}")
+        raise refusal(f"The file is not text, nor any kind that Floatwise reads. {FORMATS}")
     for kind, beginning in _BEGINNINGS.items():
         if re.match(beginning, start):
             return kind
     promised = _PROMISES.get(suffix)
     if promised in ("xer", "mpp") or suffix in (".xlsx", ".ods", ".xml"):
         shown = quoted(start.splitlines()[0])
-        raise refusal(f"The file is named {suffix}, but is not one: it begins {shown}. {_FORMATS}")
+        raise refusal(f"The file is named {suffix}, but is not one: it begins {shown}. {FORMATS}")
     return promised or "list"
 
 
@@ -100,7 +97,7 @@ def _schedule(
             raise refusal("The Microsoft Project file is cut off. Send it whole.")
         return read_plan(data, "mpp", wanted, notes)
     if kind == "workbook":
-        sheets = read_workbook(data)
+        sheets = read_workbook(data, notes)
         return (read_dslib if is_dslib(sheets, options) else read_task_list)(sheets, options, notes)
     if kind == "list":
         sheet, encoding = read_delimited(data, options, notes)

@@ -14,7 +14,7 @@ from app.importers.options import ImportOptions
 from app.importers.periods import nearest
 from core.calendar import Calendar, Shutdown, Timeline
 from core.errors import InvalidInputError
-from core.limits import MAX_HOLIDAYS
+from core.limits import MAX_HOLIDAYS, MAX_MONEY
 from core.project import Activity, Project
 from core.report import Report
 
@@ -72,7 +72,8 @@ def revenues_of(project: Project) -> dict[str, float]:
 def lasting(options: ImportOptions, priced: Project) -> dict[str, Any]:
     """A margin is kept as the price that it led to: the client does not pay for an overrun."""
     kept = options.model_dump(mode="json", exclude_unset=True, exclude=_PASSING)
-    if options.margin is not None and (price := math.fsum(revenues_of(priced).values())):
+    price = math.fsum(revenues_of(priced).values())
+    if options.margin is not None and 0 < price <= MAX_MONEY:
         del kept["margin"]
         kept["contract_value"] = round(price, 2)
     return kept

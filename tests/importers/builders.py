@@ -1,6 +1,7 @@
 """Small schedule files, and ways to look at what they become. 1 March 2027 is a Monday."""
 
 import io
+import struct
 import zipfile
 from datetime import date
 from pathlib import Path
@@ -69,14 +70,24 @@ def archive(parts):
 
 
 def ods(rows):
+    """A number in place of a row is so many empty ones. Text after < is a cell's attributes."""
+
+    def row(cells):
+        if isinstance(cells, int):
+            repeat = f'table:number-rows-repeated="{cells}"'
+            return f"<table:table-row {repeat}><table:table-cell/></table:table-row>"
+        return f"<table:table-row>{''.join(map(cell, cells))}</table:table-row>"
+
     def cell(value):
-        if isinstance(value, str):
+        if str(value).startswith("<"):
+            inside = f"{value[1:]}>"
+        elif isinstance(value, str):
             inside = f'office:value-type="string"><text:p>{escape(value)}</text:p>'
         else:
             inside = f'office:value-type="float" office:value="{value}">'
         return f"<table:table-cell {inside}</table:table-cell>"
 
-    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    body = "".join(map(row, rows))
     urn = "urn:oasis:names:tc:opendocument:xmlns"
     spaces = " ".join(f'xmlns:{name}="{urn}:{name}:1.0"' for name in ("office", "table", "text"))
     return archive(
@@ -84,9 +95,63 @@ def ods(rows):
             "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
             "META-INF/manifest.xml": f'<manifest:manifest xmlns:manifest="{urn}:manifest:1.0"/>',
             "content.xml": f"<office:document-content {spaces}><office:body><office:spreadsheet>"
-            f'<table:table table:name="Plan">{body}</table:table>'
+            f'<table:table table:name="Plan" table:style-name="ta1">{body}</table:table>'
             "</office:spreadsheet></office:body></office:document-content>",
         }
+    )
+
+
+def xls(rows):
+    """One sheet in the binary format of Excel 97, BIFF8."""
+
+    def record(kind, layout="", *values, text=b""):
+        return (
+            struct.pack(f"<HH{layout}", kind, struct.calcsize(f"<{layout}") + len(text), *values)
+            + text
+        )
+
+    def cell(row, column, value):
+        if isinstance(value, str):
+            return record(
+                0x204, "4HB", row, column, 0, len(value), 1, text=value.encode("utf-16-le")
+            )
+        is_date = isinstance(value, date)
+        number = (value - date(1899, 12, 30)).days if is_date else value
+        return record(0x203, "3Hd", row, column, is_date, number)
+
+    def book(sheet_offset):
+        general, dated = (record(0xE0, "2H16x", 0, number_format) for number_format in (0, 14))
+        sheet = record(0x85, "I4B", sheet_offset, 0, 0, 4, 0, text=b"Plan")
+        return record(0x809, "2H12x", 0x600, 5) + general + dated + sheet + record(0xA)
+
+    cells = [
+        cell(r, c, each) for r, row in enumerate(rows) for c, each in enumerate(row) if each != ""
+    ]
+    sheet = record(0x809, "2H12x", 0x600, 0x10) + b"".join(cells) + record(0xA)
+    return _compound_file("Workbook", book(len(book(0))) + sheet)
+
+
+def _compound_file(name, stream):
+    """Sectors of 512 bytes: the header, the allocation table, the directory, then the stream."""
+    free, end, table = -1, -2, -3
+    # A stream below 4,096 bytes would belong in the mini stream.
+    sectors = max(8, -(-len(stream) // 512))
+
+    def entry(name, kind, child, first, size):
+        title = f"{name}\0".encode("utf-16-le")
+        return struct.pack(
+            "<64sHBB3i36xiQ", title, len(title), kind, 1, free, free, child, first, size
+        )
+
+    header = bytes.fromhex("d0cf11e0a1b11ae1")
+    header += struct.pack("<16x5H10x9i", 0x3E, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, end, 0, end, 0, 0)
+    chain = [table, end, *range(3, sectors + 2), end]
+    directory = entry("Root Entry", 5, 1, end, 0) + entry(name, 2, free, 2, 512 * sectors)
+    return (
+        header.ljust(512, b"\xff")
+        + struct.pack(f"<{len(chain)}i", *chain).ljust(512, b"\xff")
+        + directory.ljust(512, b"\0")
+        + stream.ljust(512 * sectors, b"\0")
     )
 
 

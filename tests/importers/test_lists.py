@@ -16,6 +16,7 @@ from tests.importers.builders import (
     ods,
     refused,
     warned,
+    xls,
     xlsx,
 )
 
@@ -58,6 +59,7 @@ SAME_LIST = {
         Notes=[["Read me", "first"]], Plan=[["Workshop"], [], *respelled(float, lambda d: d)]
     ),
     "ods": ods(respelled(float)),
+    "xls": xls(respelled(float, lambda d: d)),
 }
 
 
@@ -138,6 +140,7 @@ def test_one_plain_value_settles_the_ambiguous_ones():
         ("B,,A,1,", "duration is missing"),
         ("B,1e9,A,1,", "limit"),
         ("B,1,Q,1,", "cell C3 (predecessors): 'Q'"),
+        ("B,1,A FS+1e999d,1,", "cell C3 (predecessors)"),
         ("B,1,A,#REF!,", "cell D3 (cost)"),
         ("B,1,A,1.2k,", "cell D3"),
         ("B,1,A,1,2027-02-30", "cell E3 (start)"),
@@ -155,6 +158,31 @@ def test_a_fault_is_named_with_its_row_and_cell(row, words):
 def test_a_workbooks_error_or_uncalculated_cell_is_not_a_cost_of_nothing(cell):
     error = refused(xlsx(Plan=[["ID", "Duration", "Cost"], ["A", 1, cell]]))
     assert "Sheet 'Plan', row 2, cell C2" in error.message
+
+
+@pytest.mark.parametrize(
+    "error",
+    [
+        'office:value-type="string" office:string-value="" calcext:value-type="error"',
+        'office:value-type="error" office:string-value="#REF!"',
+    ],
+)
+def test_an_error_in_an_ods_sheet_is_not_a_cost_of_nothing(error):
+    ones = 'table:number-columns-repeated="2" office:value-type="float" office:value="1"'
+    rows = [["ID", "Duration", "Cost"], 3, [f"<{ones}", f"<{error}"]]
+    assert "Sheet 'Plan', row 5, cell C5" in refused(ods(rows)).message
+
+
+def test_a_legacy_workbook_says_that_its_errors_cannot_be_seen():
+    imported = load(SAME_LIST["xls"], "plan.xls")
+    assert "XLSX" in warned(imported)["errors_unseen"].message
+    assert "cut off" in refused(SAME_LIST["xls"][:700], "plan.xls").message
+
+
+def test_a_lag_with_three_decimals_needs_no_column_of_durations():
+    imported = load("id,optimistic,pessimistic,predecessors\nA,1,3,\nB,1,3,A FS+1.125d\n")
+    assert (imported.summary.period, links(imported, "B")) == ("hour", [("A", "FS", 9)])
+    assert "Lags" in warned(imported)["decimal_assumed"].message
 
 
 def test_a_column_map_takes_headings_and_letters_and_can_leave_a_column_out():

@@ -13,6 +13,7 @@ from tests.importers.builders import (
     p6_calendar,
     p6_project,
     p6_task,
+    refused,
     warned,
     xer,
 )
@@ -137,3 +138,21 @@ def test_a_day_of_seven_and_a_half_hours_stays_a_day():
     task = msp_task(1, 0, Duration="PT22H30M0S")
     imported = exact(mspdi(task, shifts=[("08:00", "15:30")], MinutesPerDay=450))
     assert (imported.summary.period, durations(imported)) == ("day", {"1": 3})
+
+
+def with_numbers(hours, cost):
+    tasks = [p6_task(n, 1, target_drtn_hr_cnt=hours, remain_drtn_hr_cnt=hours) for n in (1, 2)]
+    costs = [{"cost_item_id": n, "task_id": n, "proj_id": 1, "target_cost": cost} for n in (1, 2)]
+    return xer(tasks, PROJCOST=costs)
+
+
+def test_a_number_with_an_exponent_or_a_plus_sign_is_read_whole():
+    imported = exact(with_numbers("+1.6e1", "1.5e+3"))
+    assert (durations(imported)["A1"], imported.summary.total_cost) == (2, 3000)
+
+
+@pytest.mark.parametrize(
+    ("hours", "cost", "words"), [("1E308", 1, "duration"), (8, "1E308", "cost")]
+)
+def test_a_number_that_would_overflow_is_refused(hours, cost, words):
+    assert words in refused(with_numbers(hours, cost)).message

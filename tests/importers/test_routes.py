@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import socket
 from datetime import datetime
 
@@ -225,6 +226,13 @@ def test_a_request_that_is_no_upload_is_told_how_to_be_one(client):
         upload(client, PLAN, "missing"),
     ]
     assert [answer.status_code for answer in answers] == [415, 422, 400, 404]
+
+
+def test_a_margin_that_a_file_had_no_use_for_does_not_break_the_next_import(client):
+    activity = {"id": "A", "duration": 3, "revenue": -5}
+    content = json.dumps({"discount": {"per_period": 0.9}, "activities": [activity]})
+    name = imported(client, content, margin="0.1")["project"]["id"]
+    assert imported(client, PLAN, name)["saved"]["revision"] == 2
 
 
 @pytest.mark.parametrize(("has_key", "status"), [(True, b"413"), (False, b"401")])

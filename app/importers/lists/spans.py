@@ -1,5 +1,6 @@
 """Durations and lags as text: 3d, 1d 2h, 58 days, 2,5, 5 days?, 55ed, -50%."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -50,4 +51,6 @@ def parse_span(text: str, unit: str, clock: Clock, mark: str | None) -> Span:
         parts.append(span_of(parse_number(part[1], mark), named, clock))
     if position < len(text) or len({part.is_elapsed for part in parts}) != 1:
         raise ValueError(text)
-    return Span(sign * sum(part.amount for part in parts), parts[0].is_elapsed)
+    if not math.isfinite(amount := sum(part.amount for part in parts)):
+        raise ValueError(text)
+    return Span(sign * amount, parts[0].is_elapsed)

@@ -176,9 +176,11 @@ class Table:
             mark = "."
         else:
             return None
+        # A lag within a link is read like a duration, for which a list may have no column.
+        what = f"Numbers in the column {quoted(self.title(meaning))}" if meaning in self else "Lags"
         self.notes.add(
             "decimal_assumed",
-            f"Numbers in the column {quoted(self.title(meaning))} are read with a decimal "
+            f"{what} are read with a decimal "
             f"{'point' if mark == '.' else 'comma'}. If that is wrong, set the option `decimal`.",
         )
         return mark

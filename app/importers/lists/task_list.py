@@ -17,7 +17,7 @@ from app.importers.lists.tasks import (
     read_progress,
 )
 from app.importers.lists.vocabulary import folded
-from app.importers.notes import Notes, listed, quoted, refusal
+from app.importers.notes import FORMATS, Notes, listed, quoted, refusal
 from app.importers.options import ImportOptions
 from app.importers.results import Format
 from app.importers.schedule import Dependency, Schedule, Task, note_resources
@@ -53,7 +53,7 @@ def open_table(sheets: list[Sheet], clock: Clock, options: ImportOptions, notes:
     if not found:
         raise refusal(
             "The file is not a schedule that Floatwise reads: it has no row of column headings. "
-            "Send XER, P6 or Microsoft Project XML, MPP, CSV, XLSX, ODS, PSPLIB, Patterson or JSON."
+            + FORMATS
         )
     sheet, header = max(
         found, key=lambda each: (each[1].fitness[0], not each[0].is_hidden, each[1].fitness[1])

@@ -8,14 +8,19 @@ from typing import Any
 from app.importers import limits
 from app.importers.children import read_in_child
 from app.importers.lists.sheets import Cell, Sheet
-from app.importers.notes import listed, quoted, refusal
+from app.importers.notes import Notes, listed, quoted, refusal
 
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_BINARY_PART = "xl/workbook.bin"
+_WORKBOOK_PARTS = {"xl/workbook.xml", _BINARY_PART, "content.xml"}
 
 
-def read_workbook(data: bytes) -> list[Sheet]:
-    if data.startswith(b"PK"):
-        _check_archive(data)
+def read_workbook(data: bytes, notes: Notes) -> list[Sheet]:
+    if not data.startswith(b"PK") or _BINARY_PART in _checked_parts(data):
+        notes.add(
+            "errors_unseen",
+            "In an XLS or XLSB workbook, a cell with an error such as #REF! is read as empty. "
+            "Check the total cost, or save the workbook as XLSX.",
+        )
     return [
         Sheet(
             sheet["name"],
@@ -26,8 +31,8 @@ def read_workbook(data: bytes) -> list[Sheet]:
     ]
 
 
-def _check_archive(data: bytes) -> None:
-    """Sizes that the archive understates are caught by the child's limit on memory."""
+def _checked_parts(data: bytes) -> list[str]:
+    """Their names. Sizes that an archive understates are caught by the child's limit on memory."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
@@ -40,11 +45,13 @@ def _check_archive(data: bytes) -> None:
             f"The file unpacks to {size:,} bytes; the limit is {limits.MAX_UNPACKED_BYTES:,}. "
             "Save the task list alone."
         )
-    if _WORKBOOK_PARTS.isdisjoint(part.filename for part in parts):
-        names = listed([quoted(part.filename) for part in parts], most=3) or "nothing"
+    names = [part.filename for part in parts]
+    if _WORKBOOK_PARTS.isdisjoint(names):
+        shown = listed([quoted(name) for name in names], most=3) or "nothing"
         raise refusal(
-            f"This is not a workbook, but an archive of {names}. Send the schedule file itself."
+            f"This is not a workbook, but an archive of {shown}. Send the schedule file itself."
         )
+    return names
 
 
 def _cell(value: Any) -> Cell:

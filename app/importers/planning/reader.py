@@ -1,5 +1,6 @@
 """One project, as MPXJ read it, as a schedule."""
 
+import math
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -101,10 +102,10 @@ class Reader(ABC):
     def span(self, text: str | None, whole: float = 0) -> tuple[float, bool]:
         """Minutes, and whether they are elapsed time. A percentage is one of `whole`."""
         match = re.fullmatch(r"(-?[\d.]+(?:E-?\d+)?)([a-z%]*)", text or "0")
-        if not match:
-            raise refusal(f"The file has the duration {quoted(text)}. Mend it.")
         units = self._units | _ELAPSED_MINUTES | dict.fromkeys(("%", "e%"), whole / 100)
-        return float(match[1]) * units[match[2]], match[2].startswith("e")
+        if not match or not math.isfinite(minutes := float(match[1]) * units[match[2]]):
+            raise refusal(f"The file has the duration {quoted(text)}. Mend it.")
+        return minutes, match[2].startswith("e")
 
     def estimate(self, task: Task, points: list[str | None]) -> Estimate | None:
         least, likely, most = (self.span(point)[0] for point in points)

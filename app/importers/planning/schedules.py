@@ -11,6 +11,7 @@ from app.importers.planning.reader import Kind, Plain
 from app.importers.results import ProjectInFile
 from app.importers.schedule import Schedule
 from app.importers.text import plain, tidy
+from core.limits import MAX_MONEY
 
 
 class Wanted(NamedTuple):
@@ -27,6 +28,11 @@ def read_plan(data: bytes, kind: Kind, wanted: Wanted, notes: Notes) -> Schedule
         notes.add("unread_values", f"Some values could not be read: {listed(faults, '; ', 5)}.")
     if not (projects := content["projects"]):
         raise refusal("The file holds no project. Export a project with its activities.")
+    for row in (row for project in projects for row in project["tasks"]):
+        if not abs(row["cost"] or 0) <= MAX_MONEY:
+            raise refusal(
+                f"The cost of {quoted(row['name'])} is past the limit of {MAX_MONEY:g}. Mend it."
+            )
     if kind in ("mspdi", "mpp"):
         return Microsoft(projects[0], notes).schedule(kind)
     entries = [

@@ -35,7 +35,7 @@ def names_in_xer(data: bytes) -> bytes:
 
 
 def checked_xer(text: str) -> bytes:
-    """In UTF-8, with every date in the one spelling that MPXJ reads."""
+    """In UTF-8, with every date and number in the one spelling that MPXJ reads."""
     text = text.strip("\x00\x1a\r\n\t ")
     lines = [line.rstrip(" \r") for line in text.split("\n" if "\n" in text else "\r")]
     if lines[-1].strip() != "%E":
@@ -62,6 +62,8 @@ def _checked_row(line: str, fields: dict[int, str], where: str) -> str:
         if "_date" not in field:
             if not _NUMBER.fullmatch(cell):
                 raise _unreadable(f"{where}, field {field}", cell, "a number")
+            # MPXJ would stop at a small e or a plus sign, and read 1.5e+3 as 1.5.
+            cells[column] = cell.upper().replace("+", "")
         elif when := _xer_date(cell[:40]):
             cells[column] = when
         elif not field.startswith(("create", "update", "add", "last_tasksum", "last_baseline")):
