@@ -30,7 +30,7 @@ def show_warnings(warnings: list[Json], names: Names) -> None:
 def show_import(imported: Json) -> None:
     project, summary = imported["project"], imported["summary"]
     finish = summary["planned_finish"]
-    say(project["name"], bold=True)
+    say(project.get("name", "Untitled project"), bold=True)
     say(
         f"{summary['activities']:,} activities ({summary['finished']:,} finished), "
         f"{summary['links']:,} links, total cost {money(summary['total_cost'])}, "

@@ -51,6 +51,9 @@ def schedule(tmp_path):
 def test_import_stores_revises_and_exports(run, schedule, tmp_path):
     before = run("list", "--json")
     assert "Nothing was stored" in run("import", schedule, "--dry-run")
+    nameless = tmp_path / "shed.json"
+    nameless.write_text(json.dumps({key: item for key, item in shed().items() if key != "name"}))
+    assert "Untitled project" in run("import", nameless, "--dry-run")
     assert run("list", "--json") == before
     imported = run("import", schedule, "--annual-rate", "0.2", "--name", "My shed", "--json")
     project = imported["saved"]["project_id"]

@@ -28,5 +28,5 @@ function less(duration, periods) {
   for (const end of ["min", "likely", "max"]) {
     if (end in duration) shorter[end] = Math.max(1, duration[end] - periods);
   }
-  return shorter.max > shorter.min ? shorter : shorter.max;
+  return shorter.max > shorter.min ? shorter : Math.round(shorter.max);
 }
