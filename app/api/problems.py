@@ -32,7 +32,7 @@ _MEANINGS = {
     404: "There is no such project, revision, policy, job or key.",
     409: "What is stored does not allow this.",
     413: "The body is too large.",
-    415: "The body is not sent as JSON.",
+    415: "The body is not sent as JSON, or an upload not as multipart.",
     422: "The input is invalid, or the policy cannot take it.",
     429: "Too many heavy requests or jobs are waiting. Try again later.",
     503: "The database does not answer, or the process is stopping.",
