@@ -126,13 +126,7 @@ def compile_project(project: Project) -> Model:
     timeline = Timeline(project.calendar)
     uncertainty = compile_uncertainty(activities, project.scenarios)
     cash = compile_cash(project, activities, timeline)
-    not_before = np.array(
-        [
-            timeline.first_period_from(a.not_before or 0, f"not_before of '{a.id}'")
-            for a in activities
-        ],
-        np.int32,
-    )
+    not_before = np.array([_not_before(project, a, timeline) for a in activities], np.int32)
     _check_horizon(links, uncertainty, not_before)
     network = build_network(
         links,
@@ -160,6 +154,17 @@ def compile_project(project: Project) -> Model:
         rule,
         not_before,
     )
+
+
+def _not_before(project: Project, activity: Activity, timeline: Timeline) -> int:
+    try:
+        return timeline.first_period_from(
+            activity.not_before or 0, f"not_before of '{activity.id}'"
+        )
+    except InvalidInputError as error:
+        error.field = f"activities[{project.activities.index(activity)}].not_before"
+        error.activities = [activity.id]
+        raise
 
 
 def _check_horizon(links: list[Precedence], uncertainty: Uncertainty, not_before: Ints) -> None:

@@ -109,3 +109,13 @@ def test_a_run_is_the_same_however_the_runs_are_split():
     model = compiled(EXAMPLE_1)
     assert (model.draw(7, 100)[:, 60:] == model.draw(7, 40, first_run=60)).all()
     assert (model.draw(7, 100) != model.draw(8, 100)).any()
+
+
+def test_a_date_without_a_calendar_names_its_activity():
+    activities = [
+        {"id": "b", "duration": 1, "predecessors": ["a"], "not_before": "2027-01-04"},
+        {"id": "a", "duration": 1},
+    ]
+    with pytest.raises(InvalidInputError, match="no calendar") as raised:
+        compiled(activities=activities)
+    assert (raised.value.field, raised.value.activities) == ("activities[0].not_before", ["b"])
