@@ -7,7 +7,6 @@ from core.project import Project
 from core.report import Report
 from policies.advice.advice import advise
 from policies.base import Policy
-from policies.ddqn.storage import load_trained
 from policies.dynamic import build_dynamic
 from policies.early_start import EarlyStart
 from policies.exact.policy import build_exact
@@ -31,11 +30,6 @@ def build_policy(kind: str, model: Model) -> Policy:
     Raises UnsupportedError for a project that this kind cannot take.
     """
     return _BUILDERS[kind](model)
-
-
-def load_policy(weights: bytes, model: Model) -> Policy:
-    """A trained policy, for the project that it was trained on."""
-    return load_trained(weights, model)
 
 
 def warm_up() -> None:

@@ -10,7 +10,8 @@ from app.store.database import Database
 from core.model import Model, compile_project
 from core.project import Project
 from policies.base import Policy
-from policies.catalog import BUILT_IN_KINDS, build_policy, load_policy
+from policies.catalog import BUILT_IN_KINDS, build_policy
+from policies.ddqn.storage import load_policy
 
 TRAINED_KIND = "ddqn"
 _SLOW_KINDS = ("dynamic", "exact")

@@ -1,8 +1,8 @@
 """Episodes, as transitions for replay.
 
-Each activity poses a stopping problem: at each decision it starts, which ends its story, or waits.
-Whole cash flows would drown the worth of a wait in noise. So the reward for a wait is only the
-difference that it makes, on fresh paired samples.
+Each activity poses a stopping problem: it starts, which ends its story, or waits a period more.
+Whole cash flows would drown the worth of that period in noise. So the reward is only the difference
+that it makes, on fresh paired samples.
 """
 
 from collections.abc import Callable
@@ -16,13 +16,14 @@ from core.model import Model
 from core.simulation import Episodes
 from policies.ddqn.appraisal import appraise
 from policies.ddqn.network import WAIT, legal_actions
+from policies.ddqn.replanning import horizon_of
 from policies.ddqn.replay import Transitions
 from policies.lookahead.correction import (
     ACTIVITY,
     ADVANTAGE,
-    BEST_WAIT,
     CALL_SIZE,
     CLOSE,
+    PERIODS,
     ROW,
     STAKE,
     TIME,
@@ -54,6 +55,7 @@ def play_episodes(
     model, episodes = policy.model, Episodes(policy.model, durations)
     count, source = policy.samples.factors.shape[1], int(generator.integers(2**53))
     fresh = draw_samples(model.uncertainty, model.cash.rate, count, source)
+    horizon = horizon_of(model, fresh) if count else None
     buffer = np.empty((_MOST_CALLS_IN_A_STEP, CALL_SIZE))
     recorded: list[Floats] = []
     rewards: list[Floats] = []
@@ -66,10 +68,18 @@ def play_episodes(
         calls = buffer[: exploration.filled[0]].copy()
         # A project's own scenarios are no sample, so there the estimate is the reward.
         reward = calls[:, ADVANTAGE].copy()
-        if count:
+        if horizon is not None:
             turn = len(recorded) * durations.shape[1]
             money = appraise(
-                model.network, model.uncertainty, fresh, policy.plan, states, release, calls, turn
+                model.network,
+                model.uncertainty,
+                fresh,
+                policy.plan,
+                horizon,
+                states,
+                release,
+                calls,
+                turn,
             )
             reward = np.where(calls[:, CLOSE], money / calls[:, STAKE], reward)
         calls[:, ROW] = episodes.runs[calls[:, ROW].astype(int)]
@@ -84,13 +94,13 @@ def play_episodes(
 def _experience(model: Model, calls: Floats, rewards: Floats) -> Experience:
     """`calls` come by run, activity and time.
 
-    A wait of one period leads to the activity's next call. A longer one is valued as a whole, and
-    so is the wait that a start passed up.
+    A wait of one period leads to the same question at the next decision. Any other call is valued
+    by its reward alone, and so is the wait that a start passed up.
     """
     following = np.roll(calls, -1, axis=0)
     goes_on = (following[:, [ROW, ACTIVITY]] == calls[:, [ROW, ACTIVITY]]).all(axis=1)
-    goes_on &= (calls[:, WAITED] > 0) & (calls[:, BEST_WAIT] == 1)
-    goes_on &= following[:, TIME] == calls[:, TIME] + 1
+    goes_on &= (calls[:, WAITED] > 0) & (calls[:, PERIODS] == 1)
+    goes_on &= (following[:, TIME] == calls[:, TIME] + 1) & (following[:, PERIODS] == 1)
     discount = goes_on * np.exp(-model.cash.rate) * following[:, STAKE] / calls[:, STAKE]
     returns = rewards.copy()
     for row in np.flatnonzero(goes_on & (following[:, WAITED] > 0))[::-1]:

@@ -21,7 +21,7 @@ START, WAIT = 0, 1
 
 
 class CorrectionNetwork(nn.Module):
-    """Q for starting one activity and for waiting, both measured against starting it now.
+    """Q for starting one activity and for waiting a period more, both measured against starting.
 
     Waiting is worth the look-ahead estimate plus this network's output, which begins at zero.
     """

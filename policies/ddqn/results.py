@@ -18,7 +18,7 @@ class CurvePoint(Answer):
     epsilon: float
     loss: float | None
     gain: float | None
-    """Mean NPV over early start; null where no validation run fitted into the time."""
+    """Mean NPV over early start; null where the time allowed no validation."""
     predicted_q: float | None = None
     """The network's value of the actions that it took."""
     realised_return: float | None = None
@@ -46,7 +46,7 @@ class Evaluation(Answer):
 
 @dataclass(frozen=True)
 class TrainingResult:
-    """`weights` is a safetensors file for `policies.catalog.load_policy`."""
+    """`weights` is a safetensors file for `storage.load_policy`."""
 
     weights: bytes
     settings: TrainingSettings

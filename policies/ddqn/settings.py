@@ -39,7 +39,7 @@ class Hyperparameters:
 
 
 PRESETS = {
-    "default": Hyperparameters("ddqn", (32, 32), 3e-3, 512, 1_000_000, 50, 0.1, 0.02),
+    "default": Hyperparameters("ddqn", (48, 48), 6e-3, 1024, 1_000_000, 50, 0.1, 0.02),
     "paper": Hyperparameters(
         variant="ddqn",
         hidden=(256, 512, 256),

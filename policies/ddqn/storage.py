@@ -5,16 +5,17 @@ import safetensors.numpy
 
 from core.errors import UnsupportedError
 from core.model import Model
+from policies.base import Policy
 from policies.ddqn.paper.policy import PaperPolicy
 from policies.ddqn.paper.process import input_size
-from policies.lookahead.correction import Correction
+from policies.lookahead.correction import FEATURE_COUNT, Correction
 from policies.lookahead.policy import Lookahead, lookahead_samples
 
 _OTHER_PROJECT = "This policy was trained for another project. Train a new one."
 
 
-def load_trained(weights: bytes, model: Model) -> Lookahead | PaperPolicy:
-    """The names of its arrays tell which preset a file is from."""
+def load_policy(weights: bytes, model: Model) -> Policy:
+    """For the project that it was trained on. The names of its arrays tell the preset."""
     arrays = safetensors.numpy.load(weights)
     return _corrected(arrays, model) if "plan" in arrays else _paper(arrays, model)
 
@@ -45,6 +46,8 @@ def save_corrected(policy: Lookahead) -> bytes:
 def _corrected(arrays: dict[str, np.ndarray], model: Model) -> Lookahead:
     if len(arrays["plan"]) != len(model.ids):
         raise UnsupportedError(_OTHER_PROJECT)
+    if arrays["sizes"][0] != FEATURE_COUNT:
+        raise UnsupportedError("This policy's network reads other inputs. Train a new one.")
     samples, stride = arrays["samples_and_stride"].tolist()
     correction = Correction(*(arrays[name].copy() for name in Correction._fields))
     plan = arrays["plan"].copy()

@@ -1,5 +1,6 @@
 """Train a Double DQN, keep its best checkpoint, and test that on fresh scenarios."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -23,7 +24,8 @@ from policies.ddqn.trials import Trial, run_trial, runs_at_once
 from policies.early_start import EarlyStart
 from policies.lookahead.policy import Lookahead
 
-_VALIDATION_SHARE = 0.03
+# Shares of the time: for one validation, for one of a large project at most, and for all.
+_VALIDATION_SHARE, _LONGEST_VALIDATION, _ALL_VALIDATIONS = 0.025, 0.1, 0.2
 # Scenarios to validate on, in pieces that are played at once: at most, and without a time limit.
 _MOST_PIECES, _UNTIMED_PIECES = 32, 2
 _TEST_FACTOR = 4
@@ -128,7 +130,11 @@ def _fit(model: Model, settings: TrainingSettings, budget: Budget) -> Fitted:
     validation = model.scenarios(stream("validation", settings.seed), runs)
     # More checkpoints than usual share the usual time.
     share = LEARNING / 3 if validation.exact else _VALIDATION_SHARE * min(1, 6 / hyper.checkpoints)
-    baseline = run_trial(model, [untrained], validation, budget, budget.time_spent + share)
+    began, grace = budget.time_spent, max(_LONGEST_VALIDATION - share, 0)
+    baseline = run_trial(model, [untrained], validation, budget, began + share, grace)
+    # Where even the fewest runs take long, only some checkpoints are validated, and the last.
+    cost = 0.0 if validation.exact else min(budget.time_spent - began, _LONGEST_VALIDATION)
+    every = max(1, math.ceil(cost * hyper.checkpoints / (_ALL_VALIDATIONS - cost)))
     _record(agent, budget, [], hyper.epsilon_start, baseline)
     checkpoints, values = [Checkpoint(0, untrained)], [baseline.npv[0]]
     if not validation.exact:
@@ -146,7 +152,9 @@ def _fit(model: Model, settings: TrainingSettings, budget: Budget) -> Fitted:
         if not lessons:
             continue
         policy = agent.policy()
-        trial = run_trial(model, [policy], validation, budget, LEARNING + 2 * _VALIDATION_SHARE)
+        is_due = (hyper.checkpoints - checkpoint) % every == 0 or budget.learning_done >= 1
+        until = LEARNING + 2 * _VALIDATION_SHARE if is_due else -1.0
+        trial = run_trial(model, [policy], validation, budget, until, grace)
         _record(agent, budget, lessons, epsilon, trial)
         checkpoints.append(Checkpoint(budget.steps, policy))
         values.append(trial.npv[0])

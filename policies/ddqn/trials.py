@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from core.sampling import Scenarios
 from core.simulation import start_early
 from policies.base import Policy
 from policies.ddqn.budget import Budget, OutOfTimeError
+from policies.ddqn.selection import FEWEST_RUNS
 from policies.evaluation import Estimate, estimate, simulate
 
 
@@ -40,20 +42,24 @@ class Trial:
 
 
 def run_trial(
-    model: Model, policies: Sequence[Policy], scenarios: Scenarios, budget: Budget, until: float
+    model: Model,
+    policies: Sequence[Policy],
+    scenarios: Scenarios,
+    budget: Budget,
+    until: float,
+    grace: float = 0.0,
 ) -> Trial:
     """Play each piece of the scenarios under all policies, up to a share of the time.
 
-    A piece that is cut short counts for none of them.
+    A piece that is cut short counts for none of them. The first few runs get `grace` on top.
     """
     size = runs_at_once(model)
     pieces = [np.zeros((len(policies) + 1, 0))]
     with suppress(OutOfTimeError):
         for first in range(0, len(scenarios.weights), size):
             piece = np.ascontiguousarray(scenarios.durations[:, first : first + size])
-            played = [
-                simulate(model, p, piece, check=lambda: budget.check(until)) for p in policies
-            ]
+            check = partial(budget.check, until + grace * (first < FEWEST_RUNS))
+            played = [simulate(model, policy, piece, check=check) for policy in policies]
             pieces.append(np.array([start_early(model, piece).npv, *(o.npv for o in played)]))
     early_start, *npv = np.hstack(pieces)
     weights = scenarios.weights if scenarios.exact else None

@@ -1,4 +1,4 @@
-"""Start or wait: the look-ahead estimate, plus a network's correction where the call is close.
+"""Is a wait's last period worth it? The look-ahead estimate, plus a network's correction.
 
 The network is evaluated here rather than in PyTorch, so that serving needs no PyTorch and training
 plays the very code that is served.
@@ -13,16 +13,19 @@ from core.jit import kernel, vectorised
 
 # What the network is told about one eligible activity. None has a unit.
 FEATURES = (
+    "advantage of the period in question",
     "advantage of the best wait",
-    "advantage of one period",
-    "loss against gain in one period",
+    "loss against gain in that period",
     "loss against gain in a longer wait",
+    "loss against gain in a much longer wait",
     "stake against the activity's own cash",
     "stake against the mean cash",
-    "best wait",
+    "length of the wait",
+    "its distance from the best wait",
     "time to the latest start",
     "time to the planned start",
     "shift of the plan",
+    "lean of that shift",
     "time to the end",
     "spread of the end",
     "range of the duration",
@@ -33,8 +36,10 @@ FEATURES = (
 )
 FEATURE_COUNT = len(FEATURES)
 # Columns of a recorded call; its features follow them. ADVANTAGE is in units of STAKE, the money
-# that one period's wait saves. CLOSE is 1 where the network had a say.
-ROW, ACTIVITY, TIME, WAITED, CAN_WAIT, CLOSE, ADVANTAGE, STAKE, BEST_WAIT, FIRST_FEATURE = range(10)
+# that one period's wait saves. CLOSE is 1 where the network had a say. PERIODS is the wait's
+# length, and SHIFT how far the plan was slid.
+ROW, ACTIVITY, TIME, WAITED, CAN_WAIT, CLOSE, ADVANTAGE, STAKE, PERIODS, SHIFT = range(10)
+FIRST_FEATURE = 10
 CALL_SIZE = FIRST_FEATURE + FEATURE_COUNT
 
 
@@ -86,7 +91,7 @@ def _forward(correction: Correction, call: Floats, units: Singles) -> float:
 
 @kernel
 def should_wait(correction: Correction, exploration: Exploration, call: Floats) -> bool:
-    """Choose among the legal actions, and record the call. Starting is worth 0, and wins a tie."""
+    """Choose among the legal actions, and record the call. The shorter wait wins a tie."""
     value, number = call[ADVANTAGE], exploration.filled[0]
     if call[CLOSE] and len(correction.sizes):
         units = np.empty((len(correction.sizes), correction.sizes.max()), np.float32)

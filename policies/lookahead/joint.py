@@ -24,7 +24,7 @@ from policies.lookahead.correction import (
     Exploration,
     should_wait,
 )
-from policies.lookahead.features import Choice, Scene, describe
+from policies.lookahead.features import NOISE, Choice, Scene, describe
 
 # Scenarios times activities: in one valuation, and in all that one decision makes.
 _VALUATION_CELLS, _DECISION_CELLS = 4_000, 400_000
@@ -85,7 +85,8 @@ class JointDecision:
             running = np.count_nonzero(self._state.start != UNKNOWN) - np.count_nonzero(
                 self._state.finish != UNKNOWN
             )
-            scene = Scene(0.0, 0.0, 0.0, int(running), len(eligible), 1.0, 1 / len(self._chances))
+            revealed = 1 / len(self._chances)
+            scene = Scene(0.0, 0.0, 0.0, 0.0, int(running), len(eligible), 1.0, revealed, 0.0)
             for activity in filter(self._can_examine, eligible):
                 choice = self._examine(activity)
                 describe(choice, scene, call)
@@ -146,11 +147,16 @@ class JointDecision:
         at_once = self._with(activity, now)
         next_period = self._with(activity, now + 1) - at_once
         interest = np.abs(model.weights[model.network.start_node]) * model.cash.rate
+        advantage = float((self._with(activity, best) - at_once).sum())
+        gross = float(np.abs(next_period).sum())
         return Choice(
-            advantage=float((self._with(activity, best) - at_once).sum()),
-            next_period=float(next_period.sum()),
-            gross=float(np.abs(next_period).sum()),
-            longer_balance=0.0,
+            periods=best - now,
+            advantage=advantage - NOISE * gross,
+            best_advantage=advantage,
+            one_period=float(next_period.sum()),
+            gross=gross,
+            longer_balance=float(next_period.sum()) / max(gross, 1e-300),
+            longest_balance=0.0,
             own_interest=float(interest[activity]),
             mean_interest=float(interest.mean()),
             best_wait=best - now,

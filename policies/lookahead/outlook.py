@@ -45,6 +45,8 @@ class Outlook(NamedTuple):
     row: Ints  # by node: which of its two rows is the current one
     stale: Flags  # by node: its trial must be computed
     changed: Flags  # by node: its trial differs
+    drifts: Flags  # by node: its release differs from sample to sample
+    drift: Singles  # [node, sample]: the factor by which it does
 
 
 def draw_samples(uncertainty: Uncertainty, rate: float, count: int, source: int) -> Samples:
@@ -155,6 +157,8 @@ def open_outlook(
         row,
         stale,
         changed,
+        np.zeros(nodes, np.bool_),
+        np.empty((nodes, count), np.float32),
     )
 
 
@@ -171,8 +175,13 @@ def _propagate(
             continue
         current, out = np.uint32(row[node]), np.uint32(row[node] ^ as_trial)
         own = factor_of(outlook.rate, outlook.release[node] - outlook.now)
-        for sample in range(count):
-            levels[out, sample] = own
+        if outlook.drifts[node]:
+            soonest = factor_of(outlook.rate, float(outlook.earliest[node] - outlook.now))
+            for sample in range(count):
+                levels[out, sample] = lesser(own * outlook.drift[np.uint32(node), sample], soonest)
+        else:
+            for sample in range(count):
+                levels[out, sample] = own
         for arc in range(network.first_in[node], network.first_in[node + 1]):
             after, plain, least = arcs[arc, 0], arcs[arc, 1], arcs[arc, 2]
             tail = network.tail[arc]
@@ -228,7 +237,7 @@ def set_release(network: Network, outlook: Outlook, node: int, release: int) -> 
 
 
 @inner
-def place_plan(outlook: Outlook, plan: Floats, last: Ints, shift: int) -> None:
+def _place_plan(outlook: Outlook, plan: Floats, last: Ints, shift: int) -> None:
     """Set every release to a plan's, moved by `shift` but not past `last`. All are by node."""
     for node in range(len(plan)):
         release = max(outlook.earliest[node], min(plan[node] + shift, last[node]))
@@ -236,10 +245,43 @@ def place_plan(outlook: Outlook, plan: Floats, last: Ints, shift: int) -> None:
 
 
 @inner
-def try_placed_plan(network: Network, outlook: Outlook) -> float:
-    """What the last `place_plan` gains over the current levels, in money now."""
+def _try_placed_plan(network: Network, outlook: Outlook) -> float:
+    """What the last `_place_plan` gains over the current levels, in money now."""
     discard_trial(outlook)
     return _propagate(network, outlook, wide(0), wide(1))[0]
+
+
+@inner
+def slide(
+    network: Network, outlook: Outlook, plan: Floats, last: Ints, stride: int
+) -> tuple[int, float]:
+    """Move all releases together, by the periods that pay best: the project is ahead or behind.
+
+    Returns those periods, and how the best shift leans from there, between -1 and 1.
+    """
+    shift, step, direction, failures = wide(0), stride, 1, 0
+    earlier = later = 0.0
+    _place_plan(outlook, plan, last, shift)
+    recompute(network, outlook)
+    while step > 0:
+        _place_plan(outlook, plan, last, shift + direction * step)
+        gain = _try_placed_plan(network, outlook)
+        if (gain > 0) == (direction > 0):
+            earlier = abs(gain)
+        else:
+            later = abs(gain)
+        if gain > 0:
+            accept_trial(outlook)
+            # The way back is known to be worse, which counts as one failure.
+            shift, failures = shift + direction * step, 1
+            continue
+        _place_plan(outlook, plan, last, shift)
+        direction, failures = -direction, failures + 1
+        if failures == 2:
+            step, failures = step // 2, 0
+    for node in range(len(outlook.stale)):
+        outlook.stale[node] = False
+    return int(shift), (earlier - later) / max(earlier + later, 1e-300)
 
 
 @inner

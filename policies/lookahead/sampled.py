@@ -18,16 +18,13 @@ from policies.lookahead.correction import (
     Exploration,
     should_wait,
 )
-from policies.lookahead.features import Choice, describe, survey
+from policies.lookahead.features import NOISE, Choice, Scene, describe, is_clear_start, survey
 from policies.lookahead.outlook import (
     Outlook,
     Samples,
-    accept_trial,
     open_outlook,
-    place_plan,
-    recompute,
     set_release,
-    try_placed_plan,
+    slide,
     try_release,
 )
 
@@ -44,34 +41,19 @@ class Plan(NamedTuple):
     may_postpone: bool  # whether one release may move past its place in the slid plan
 
 
-@inner
-def _slide(network: Network, outlook: Outlook, plan: Plan) -> int:
-    """Move all releases together, by the periods that pay best: the project is ahead or behind."""
-    shift, step, direction, failures = wide(0), plan.stride, 1, 0
-    place_plan(outlook, plan.release, plan.last, shift)
-    recompute(network, outlook)
-    while step > 0:
-        place_plan(outlook, plan.release, plan.last, shift + direction * step)
-        if try_placed_plan(network, outlook) > 0:
-            accept_trial(outlook)
-            # The way back is known to be worse, which counts as one failure.
-            shift, failures = shift + direction * step, 1
-            continue
-        place_plan(outlook, plan.release, plan.last, shift)
-        direction, failures = -direction, failures + 1
-        if failures == 2:
-            step, failures = step // 2, 0
-    for node in range(len(outlook.stale)):
-        outlook.stale[node] = False
-    return int(shift)
+class _Wait(NamedTuple):
+    """Look-ahead's own answer for one activity."""
+
+    periods: int  # 0 to start now
+    advantage: float  # of the best wait over starting now; below 0 where none pays
 
 
 @inner
-def _best_wait(network: Network, outlook: Outlook, node: int, last: int) -> tuple[int, float]:
-    """The best release after now and up to `last`, near the current one, and what it gains."""
+def _best_wait(network: Network, outlook: Outlook, node: int, last: int) -> _Wait:
+    """Search the releases up to `last`, from the current one on."""
     soonest = outlook.now + 1
     best = max(soonest, int(outlook.release[node]))
-    gain = try_release(network, outlook, node, best)[0]
+    gain, gross = try_release(network, outlook, node, best)
     first = best
     for direction in (-1, 1):
         step = 1
@@ -82,7 +64,66 @@ def _best_wait(network: Network, outlook: Outlook, node: int, last: int) -> tupl
                 best, gain, step = trial, value, 2 * step
             else:
                 step = 1 if step > 1 else 0
-    return best, gain
+    at_once, moved = try_release(network, outlook, node, outlook.now)
+    pays = gain - at_once > NOISE * (gross + moved)
+    return _Wait(best - outlook.now if pays else 0, gain - at_once)
+
+
+@inner
+def _in_question(plan: Plan, scene: Scene, best: _Wait) -> tuple[int, int]:
+    """The first and last period of a wait that a network is asked about.
+
+    Those long before the best wait's end are safe, and those after the next finish come up then.
+    """
+    first = max(best.periods - 3 * plan.stride - 1, 1)
+    return first, max(min(best.periods, int(scene.to_next_finish)), 1)
+
+
+@inner
+def _balance(network: Network, outlook: Outlook, node: int, release: int) -> float:
+    advantage, gross = try_release(network, outlook, node, release)
+    return advantage / max(gross, 1e-300)
+
+
+@inner
+def _last_period(
+    network: Network,
+    outlook: Outlook,
+    plan: Plan,
+    scene: Scene,
+    node: int,
+    best: _Wait,
+    periods: int,
+    duration_range: int,
+) -> Choice:
+    """Weigh a wait of `periods` against one that is a period shorter."""
+    shorter = outlook.now + periods - 1
+    set_release(network, outlook, node, shorter)
+    advantage, gross = try_release(network, outlook, node, shorter + 1)
+    longer = longest = -1.0
+    if advantage <= 0 < best.periods:
+        # The wait pays only as a whole, so there is no cutting it here.
+        longer = longest = 1.0
+    elif not is_clear_start(advantage, gross):
+        # Losses are rare events. Longer waits meet more of them, and so show them with less noise.
+        longer = _balance(network, outlook, node, shorter + 2 * plan.stride + 2)
+        longest = _balance(network, outlook, node, shorter + 5 * plan.stride + 4)
+    least = NOISE * max(gross, plan.mean_cash * plan.rate)
+    return Choice(
+        periods,
+        max(advantage, least) if best.periods else min(advantage, 0.0),
+        best.advantage,
+        advantage,
+        gross,
+        longer,
+        longest,
+        abs(plan.cash[node]) * plan.rate,
+        plan.mean_cash * plan.rate,
+        best.periods,
+        plan.last[node] - shorter,
+        max(plan.release[node], 0) + scene.shift - shorter,
+        duration_range,
+    )
 
 
 @kernel
@@ -97,7 +138,10 @@ def decide_sampled(
     is_done: Flags,
     release: Ints,
 ) -> None:
-    """Fill in `release[row, activity]` for the rows that are not done."""
+    """Fill in `release[row, activity]` for the rows that are not done.
+
+    A network may turn a start into a wait of one period, or cut a wait short.
+    """
     call = np.zeros(CALL_SIZE)
     for row in range(len(release)):
         if is_done[row]:
@@ -106,52 +150,35 @@ def decide_sampled(
         state = State(now, states.start[row], states.finish[row].copy())
         times, finish = observed_times(network, state), state.finish
         outlook = open_outlook(network, uncertainty, samples, plan.cash, plan.rate, state)
-        shift, waiting = _slide(network, outlook, plan), wide(0)
+        shift, lean = slide(network, outlook, plan.release, plan.last, plan.stride)
+        waiting = wide(0)
         for node in network.start_node:
             waiting += times[node] == UNKNOWN and gate_time(network, times, finish, node) <= now
-        scene = survey(network, outlook, state, shift, waiting)
+        scene = survey(network, outlook, state, shift, lean, waiting)
         for activity in range(len(finish)):
-            node = network.start_node[activity]
+            node = wide(network.start_node[activity])
             gate = gate_time(network, times, finish, node) if times[node] == UNKNOWN else NEVER
             if gate <= now:
-                place, planned = wide(node), int(outlook.release[node])
                 last = wide(plan.last[node])
-                until, advantage, next_period, gross, balance = now, 0.0, 0.0, 0.0, 1.0
-                if last > now:
-                    limit = last if plan.may_postpone else planned
-                    until, advantage = _best_wait(network, outlook, place, limit)
-                    advantage -= try_release(network, outlook, place, now)[0]
-                    # A long and clear wait needs no closer look.
-                    next_period = gross = advantage / (until - now)
-                    if until - now <= 2 * plan.stride + 1 or advantage <= 0:
-                        accept_trial(outlook)
-                        outlook.release[node] = now
-                        next_period, gross = try_release(network, outlook, place, now + 1)
-                        if next_period > -0.6 * gross:
-                            longer = try_release(network, outlook, place, now + 2 * plan.stride + 2)
-                            balance = longer[0] / max(longer[1], 1e-300)
-                    if limit <= now:
-                        advantage = min(advantage, 0.0)
-                choice = Choice(
-                    advantage,
-                    next_period,
-                    gross,
-                    balance,
-                    abs(plan.cash[node]) * plan.rate,
-                    plan.mean_cash * plan.rate,
-                    until - now,
-                    last - now,
-                    float(max(plan.release[node], 0) + shift - now),
-                    wide(uncertainty.longest[activity] - uncertainty.shortest[activity]),
-                )
-                describe(choice, scene, call)
-                call[ROW], call[ACTIVITY], call[TIME] = row, activity, now
-                if not should_wait(correction, exploration, call):
-                    until = times[node] = now
-                    if (
-                        uncertainty.longest[activity] == 0
-                        and network.finish_node[activity] == NO_NODE
-                    ):
+                limit = last if plan.may_postpone else wide(outlook.release[node])
+                best = _best_wait(network, outlook, node, limit) if limit > now else _Wait(0, 0.0)
+                periods = best.periods
+                if last > now and len(correction.sizes):
+                    spread = wide(uncertainty.longest[activity] - uncertainty.shortest[activity])
+                    call[ROW], call[ACTIVITY], call[TIME] = row, activity, now
+                    first, final = _in_question(plan, scene, best)
+                    periods = max(periods, 1)
+                    for length in range(first, final + 1):
+                        choice = _last_period(
+                            network, outlook, plan, scene, node, best, length, spread
+                        )
+                        describe(choice, scene, call)
+                        if not should_wait(correction, exploration, call):
+                            periods = length - 1
+                            break
+                set_release(network, outlook, node, now + periods)
+                if periods == 0:
+                    times[node], is_held = now, network.finish_node[activity] != NO_NODE
+                    if uncertainty.longest[activity] == 0 and not is_held:
                         finish[activity] = now
-                set_release(network, outlook, place, until)
             release[row, activity] = outlook.release[node]

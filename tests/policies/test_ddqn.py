@@ -5,26 +5,32 @@ import numpy as np
 import pytest
 import torch
 
-from policies.catalog import build_policy, load_policy
+from core.errors import UnsupportedError
+from core.state import repeated
+from policies.catalog import build_policy
 from policies.ddqn import agent
 from policies.ddqn.environment import play_episodes
 from policies.ddqn.learner import Learner
 from policies.ddqn.network import CorrectionNetwork
+from policies.ddqn.replanning import foresee_revisions, horizon_of
 from policies.ddqn.replay import Replay, Transitions
 from policies.ddqn.selection import best_checkpoint
+from policies.ddqn.storage import load_policy, save_corrected
 from policies.evaluation import simulate
+from policies.exact.evaluation import expected_npv
 from policies.lookahead.correction import (
     ACTIVITY,
-    BEST_WAIT,
     CALL_SIZE,
     CAN_WAIT,
     CLOSE,
+    PERIODS,
     STAKE,
     TIME,
     greedy,
     should_wait,
 )
-from tests.support.projects import EXAMPLE_1, EXAMPLE_1_AS_SCENARIOS, compiled
+from policies.lookahead.outlook import by_node, open_outlook
+from tests.support.projects import EXAMPLE_1, EXAMPLE_1_AS_SCENARIOS, compiled, random_project
 
 # The dear activity is best started when the long one has about its own length to go.
 RACE = {
@@ -34,6 +40,29 @@ RACE = {
         {"id": "long", "duration": {"min": 8, "max": 24}},
         {"id": "dear", "duration": {"min": 2, "max": 4}, "fixed_cost": 300},
         {"id": "pay", "duration": 0, "revenue": 1000, "predecessors": ["long", "dear"]},
+    ],
+}
+# Look-ahead misjudges this one, as it holds its later releases fixed.
+# id: shortest, longest, cost, predecessors
+_WORK = {
+    "a": (1, 4, 21, ""),
+    "b": (1, 4, 56, ""),
+    "c": (2, 8, 42, ""),
+    "d": (3, 12, 97, "a"),
+    "e": (3, 12, 57, "cd"),
+    "f": (1, 4, 56, "b"),
+    "g": (3, 12, 32, "abcd"),
+}
+REPLANNED = {
+    "discount": {"per_period": 0.99},
+    "deadline": 40,
+    "activities": [
+        *(
+            {"id": name, "duration": {"min": least, "max": most}}
+            | {"fixed_cost": cost, "predecessors": list(before)}
+            for name, (least, most, cost, before) in _WORK.items()
+        ),
+        {"id": "paid", "duration": 0, "revenue": 542, "predecessors": list("efg")},
     ],
 }
 
@@ -90,24 +119,82 @@ def test_the_served_network_agrees_with_pytorch_and_never_waits_illegally():
     assert 20 < sum(served) < 180
 
 
-def test_the_untrained_network_decides_as_lookahead_does():
-    model = compiled(RACE)
-    lookahead, durations = build_policy("lookahead", model), model.draw(1, 50)
-    untrained = replace(lookahead, correction=CorrectionNetwork(3, (4,)).export())
-    starts = [simulate(model, policy, durations).start for policy in (lookahead, untrained)]
+def untrained(model, bias=0.0):
+    network = CorrectionNetwork(len(model.ids), (4,))
+    torch.nn.init.constant_(network.layers[-1].bias, bias)
+    return replace(build_policy("lookahead", model), correction=network.export())
+
+
+@pytest.mark.parametrize("project", [RACE, *(random_project(seed, 12) for seed in range(6))])
+def test_the_untrained_network_decides_as_lookahead_does(project):
+    model = compiled(project)
+    policies, durations = (build_policy("lookahead", model), untrained(model)), model.draw(1, 50)
+    starts = [simulate(model, policy, durations).start for policy in policies]
     assert (starts[0] == starts[1]).all()
+
+
+def test_a_network_can_cut_a_wait_short_but_not_where_it_is_plainly_safe():
+    model = compiled(RACE)
+    start = repeated(model.initial_state())
+    usual, hasty = (untrained(model, bias).decide(model, start)[0, 1] for bias in (0, -100))
+    assert 0 < hasty < usual
+
+
+def test_a_later_release_drifts_with_the_work_that_ends_before_it():
+    chain = [
+        {"id": "first", "duration": {"values": [2, 6], "probabilities": [0.5, 0.5]}},
+        {"id": "second", "duration": {"min": 18, "max": 22}, "predecessors": ["first"]},
+        {"id": "late", "duration": 1, "fixed_cost": 50},
+        {"id": "soon", "duration": 1, "fixed_cost": 50},
+        {"id": "apart", "duration": 1, "fixed_cost": 50},
+        {"id": "its pay", "duration": 0, "revenue": 60, "predecessors": ["apart"]},
+        {"id": "pay", "duration": 0, "revenue": 500, "predecessors": ["second", "late", "soon"]},
+    ]
+    model = compiled(RACE, activities=chain)
+    policy, network = build_policy("lookahead", model), model.network
+    outlook = open_outlook(
+        network,
+        model.uncertainty,
+        policy.samples,
+        model.weights,
+        model.cash.rate,
+        model.initial_state(),
+    )
+    plan = by_node(network, np.array([0, 0, 12, 2, 12, 0, 0], np.int32)).astype(float)
+    foresee_revisions(network, outlook, horizon_of(model, policy.samples), plan, policy.plan.last)
+
+    first = policy.samples.factors[0]
+    assert outlook.drift[2] == pytest.approx(first / first.mean(), rel=1e-5)
+    assert outlook.drift[3] == pytest.approx(1, abs=1e-5), "nothing is known by then"
+    assert outlook.drift[4] == pytest.approx(1, abs=1e-5), "its payment does not move with the end"
+
+
+def test_it_learns_what_replanning_is_worth(trained):
+    model = compiled(REPLANNED)
+    best, early, plain = (
+        expected_npv(model, build_policy(kind, model))
+        for kind in ("exact", "early_start", "lookahead")
+    )
+    result = trained(model, steps=400, batch_size=128, checkpoints=1)
+    learned = expected_npv(model, load_policy(result.weights, model))
+    assert (plain - early) / (best - early) < 0.985 < 0.995 < (learned - early) / (best - early)
+
+
+def test_a_file_with_other_inputs_is_refused():
+    model = compiled(RACE)
+    policy = untrained(model)
+    policy.correction.sizes[0] += 1
+    with pytest.raises(UnsupportedError, match="other inputs"):
+        load_policy(save_corrected(policy), model)
 
 
 def test_a_waits_reward_is_its_expected_gain():
     model = compiled(RACE)
-    policy, durations = (
-        build_policy("lookahead", model),
-        np.full((3, 200), [[24], [3], [0]], np.int32),
-    )
+    policy, durations = untrained(model), np.full((3, 200), [[24], [3], [0]], np.int32)
     state, _, reward, *_ = play_episodes(
         policy, durations, 0, np.random.default_rng(0), int
     ).transitions
-    short_waits = (state[:, ACTIVITY] == 1) & (state[:, BEST_WAIT] == 1)
+    short_waits = (state[:, ACTIVITY] == 1) & (state[:, PERIODS] == 1)
     now = int(state[short_waits, TIME].min())
     money = (reward * state[:, STAKE])[short_waits & (state[:, TIME] == now)].mean()
 
@@ -131,6 +218,7 @@ def test_the_last_checkpoint_that_is_as_good_as_any_is_kept(gains, kept):
 
 def test_without_evidence_or_any_change_the_untrained_network_is_kept():
     assert best_checkpoint([np.zeros(3), np.ones(3)], None) == 0
+    assert best_checkpoint([np.zeros(4), np.zeros(0), np.ones(4)], None) == 2
     assert best_checkpoint([np.ones(30), np.ones(30)], None) == 0
     assert best_checkpoint([np.zeros(2), np.array([5, -1])], np.array([0.1, 0.9])) == 0
 

@@ -10,12 +10,12 @@ from core.errors import UnsupportedError
 from core.report import Report
 from core.state import States
 from policies.advice.advice import advise
-from policies.catalog import build_policy, load_policy
+from policies.catalog import build_policy
 from policies.ddqn.paper.agent import PaperAgent, export, q_network
 from policies.ddqn.paper.episode import Episode
 from policies.ddqn.paper.process import WAIT, Process, observe
 from policies.ddqn.settings import TrainingSettings
-from policies.ddqn.storage import save_paper
+from policies.ddqn.storage import load_policy, save_paper
 from policies.evaluation import simulate
 from tests.policies.test_promises import assert_blind_to_the_future, assert_legal
 from tests.support.projects import EXAMPLE_1, compiled, random_project
@@ -149,7 +149,8 @@ def test_serving_needs_no_torch(tmp_path):
     model = compiled(EXAMPLE_1)
     (tmp_path / "weights").write_bytes(save_paper(export(model, wild(model))))
     program = (
-        "import sys; from core.state import repeated; from policies.catalog import load_policy;"
+        "import sys; from core.state import repeated;"
+        "from policies.ddqn.storage import load_policy;"
         "from tests.support.projects import EXAMPLE_1, compiled; model = compiled(EXAMPLE_1);"
         "policy = load_policy(open(sys.argv[1], 'rb').read(), model);"
         "print(policy.decide(model, repeated(model.initial_state()))[0, 0], 'torch' in sys.modules)"
