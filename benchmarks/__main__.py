@@ -12,16 +12,18 @@ def main() -> None:
         "omega2": lambda: quality.sampled_cases("omega2-", options.seconds),
         "contractor": lambda: quality.sampled_cases("contractor-", options.seconds),
         "real": lambda: quality.sampled_cases("real-", options.seconds),
+        "large": lambda: quality.large_cases(options.seconds),
         "paper": lambda: quality.against_the_paper(options.paper_cases, options.seconds),
         "kernels": kernels.kernels,
         "decisions": service.decisions,
+        "batches": service.batches,
         "growth": service.growth,
         "hotel": service.hotel,
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(parts)}")
     parser.add_argument("--seconds", type=float, default=60, help="for each default training")
-    parser.add_argument("--paper-cases", nargs="+", default=["omega2-10"], metavar="CASE")
+    parser.add_argument("--paper-cases", nargs="+", default=quality.PAPER_CASES, metavar="CASE")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")

@@ -19,8 +19,8 @@ _RUNS = 10_000
 def kernels() -> None:
     heading("Kernels", "Work", "Ours", "Peer", "Times faster")
     _simulation()
-    for size, rounds in ((30, 100), (120, 50), (2000, 5)):
-        _solver(size, rounds)
+    for size, count in ((30, 50), (120, 25), (2000, 5)):
+        _solver(size, count)
     _transitions()
 
 
@@ -54,9 +54,9 @@ def _for_the_peer(project: Document) -> peer.Project:
     return peer.Project("bench", "bench", date(2027, 1, 4), tasks, links)
 
 
-def _solver(size: int, rounds: int) -> None:
-    """Neither side's time includes building its model. Each solves five projects in a turn."""
-    projects = [contractor(size, seed, certain=True) for seed in range(5)]
+def _solver(size: int, count: int) -> None:
+    """Neither side's time includes building its model. A turn solves `count` different projects."""
+    projects = [contractor(size, seed, certain=True) for seed in range(count)]
     models = [compiled(project) for project in projects]
     programs = [linear_program(project, project["deadline"]) for project in projects]
     for model, program in zip(models, programs, strict=True):
@@ -65,10 +65,12 @@ def _solver(size: int, rounds: int) -> None:
     ours, other = median_seconds(
         lambda: [solve(model, model.uncertainty.planned) for model in models],
         lambda: [linprog(**program) for program in programs],
-        rounds=rounds,
+        rounds=9,
     )
     work = f"Known durations, {size:,} activities, against HiGHS"
-    row(work, f"{ours * 200:.3f} ms", f"{other * 200:.2f} ms", f"{other / ours:.1f}")
+    row(
+        work, f"{ours / count * 1e3:.3f} ms", f"{other / count * 1e3:.2f} ms", f"{other / ours:.1f}"
+    )
 
 
 def _transitions() -> None:

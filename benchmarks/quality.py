@@ -2,25 +2,31 @@
 
 import math
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from itertools import repeat
+from multiprocessing import get_context
 
 import numpy as np
 
-from benchmarks.cases import case, compiled
+from benchmarks.cases import case, compiled, contractor
 from benchmarks.tables import heading, row
 from core.arrays import Floats
 from core.model import Model
 from core.sampling import Scenarios, stream
 from core.simulation import follow_plan, start_early
 from policies.base import Policy
-from policies.catalog import build_policy, load_policy
+from policies.catalog import build_policy
 from policies.comparison.comparison import Arena
 from policies.ddqn.settings import TrainingSettings
+from policies.ddqn.storage import load_policy
 from policies.ddqn.training import train
 from policies.early_start import EarlyStart
+from policies.evaluation import CORES
 from policies.exact.evaluation import expected_npv
 from policies.lookahead.policy import build_lookahead
 
+PAPER_CASES = ["omega2-10", "contractor-j301_1"]
 _SOURCE = stream("benchmark")
 _DYNAMIC_SECONDS = 6
 
@@ -49,9 +55,8 @@ def mean_of(values: Floats) -> Mean:
     return Mean(float(values.mean()), 1.96 * float(values.std(ddof=1)) / len(values) ** 0.5)
 
 
-def trained(model: Model, seconds: float, preset: str = "default") -> Policy:
-    settings = TrainingSettings.model_validate({"time_limit": seconds, "preset": preset})
-    active = build_lookahead(model) if preset == "default" else EarlyStart()
+def trained(model: Model, seconds: float) -> Policy:
+    settings, active = TrainingSettings(time_limit=seconds), build_lookahead(model)
     return load_policy(train(model, settings, active, lambda *_: None).weights, model)
 
 
@@ -60,7 +65,8 @@ def _names(family: str) -> list[str]:
 
 
 def small_cases(seconds: float) -> None:
-    heading("Small cases, exactly", "Case", "Optimum", "Dynamic", "Look-ahead", "DDQN")
+    columns = "Case", "Optimum", "Dynamic", "Look-ahead", "DDQN", "Over dynamic, sampled"
+    heading("Small cases, exactly", *columns)
     pooled = np.zeros(4)
     for name in _names("small-"):
         model, expected = compiled(case(name)), case("expected")[name]
@@ -68,12 +74,18 @@ def small_cases(seconds: float) -> None:
         values = [expected["optimum"], *(expected_npv(model, policy) for policy in policies)]
         gains = np.array(values) - expected["early_start"]
         pooled += gains * name.startswith("small-contractor")
-        row(name, f"{gains[0]:.3f}", *(f"{gain / gains[0]:.1%}" for gain in gains[1:]))
-    row(
-        "small-contractor, pooled",
-        f"{pooled[0]:.3f}",
-        *(f"{g / pooled[0]:.1%}" for g in pooled[1:]),
-    )
+        arena = Arena(model, model.scenarios(_SOURCE, 6_000))
+        lead = (
+            ""
+            if arena.scenarios.exact
+            else _over_dynamic(model, arena, arena.play(policies[2]).value)
+        )
+        row(name, *_shares(gains), lead)
+    row("small-contractor, pooled", *_shares(pooled), "")
+
+
+def _shares(gains: Floats) -> list[str]:
+    return [f"{gains[0]:.3f}", *(f"{gain / gains[0]:.2%}" for gain in gains[1:])]
 
 
 def _plan_gain(model: Model, release: np.ndarray) -> Mean:
@@ -135,13 +147,31 @@ def sampled_cases(family: str, seconds: float) -> None:
     show("Pooled", "", totals, references)
 
 
+def large_cases(seconds: float) -> None:
+    heading("Generated contractor projects", "Activities", "Runs", "Look-ahead", "Learning added")
+    for size, runs in ((250, 300), (500, 100)):
+        model = compiled(contractor(size))
+        arena = Arena(model, model.scenarios(_SOURCE, runs))
+        plain, ours = arena.play(build_lookahead(model)), arena.play(trained(model, seconds))
+        gain = mean_of(plain.value - arena.early_start.value)
+        row(size, runs, gain, mean_of(ours.value - plain.value))
+
+
+def _paper_weights(name: str, seconds: float) -> bytes:
+    settings = TrainingSettings(time_limit=seconds, preset="paper")
+    return train(compiled(case(name)), settings, EarlyStart(), lambda *_: None).weights
+
+
 def against_the_paper(names: list[str], seconds: float) -> None:
+    """The paper's loop uses one core, so each core takes one of its trainings."""
     title = f"Default for {seconds:g} s against the paper preset for {10 * seconds:g} s"
     heading(title, "Case", "Default", "Paper", "Lead")
-    for name in names:
+    with ProcessPoolExecutor(CORES, get_context("spawn")) as pool:
+        files = list(pool.map(_paper_weights, names, repeat(10 * seconds)))
+    for name, weights in zip(names, files, strict=True):
         model = compiled(case(name))
         arena = Arena(model, model.scenarios(_SOURCE, 2_000))
         ours = arena.play(trained(model, seconds)).value
-        theirs = arena.play(trained(model, 10 * seconds, "paper")).value
+        theirs = arena.play(load_policy(weights, model)).value
         early = arena.early_start.value
         row(name, mean_of(ours - early), mean_of(theirs - early), mean_of(ours - theirs))

@@ -2,10 +2,11 @@
 
 import http.client
 import json
+import os
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, redirect_stdout
+from contextlib import closing, contextmanager, redirect_stdout, suppress
 from functools import partial
 from io import StringIO
 from pathlib import Path
@@ -13,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.cases import Document, case, compiled, contractor, shared_file
-from benchmarks.tables import heading, row, seconds
+from benchmarks.tables import heading, median_seconds, row, seconds
 from core.simulation import follow_plan
 from policies.lookahead.policy import build_lookahead
 from tests.acceptance.deployment import Deployment
@@ -101,6 +102,28 @@ def _timed(service: Deployment, path: str, bodies: list[bytes]) -> Iterator[tupl
                 for b in bodies
             ]
             yield name, np.array([[seconds(call) for call in pair] for pair in calls])
+
+
+def batches() -> None:
+    """The API is held to one core, and then given all."""
+    heading("A batch of 200 decisions", "Activities", "One core", "All cores", "Times faster")
+    cores = os.sched_getaffinity(0)
+    with _service("--no-worker") as service:
+
+        def ask(path: str, body: bytes, allowed: set[int]) -> None:
+            for thread in Path(f"/proc/{service.processes[0].pid}/task").iterdir():
+                with suppress(ProcessLookupError):
+                    os.sched_setaffinity(int(thread.name), allowed)
+            service.client.post(path, content=body, headers=_JSON).raise_for_status()
+
+        for project in (case("contractor-j1201_1"), contractor(500)):
+            stored = service.call("POST", "/v1/projects", project)["id"]
+            body = json.dumps({"states": _mid_project_states(project, 200)}).encode()
+            batch = partial(ask, f"/v1/projects/{stored}/decisions/batch", body)
+            one, every = median_seconds(
+                partial(batch, {min(cores)}), partial(batch, cores), rounds=3
+            )
+            row(len(project["activities"]), f"{one:.2f} s", f"{every:.2f} s", f"{one / every:.1f}")
 
 
 def growth() -> None:
