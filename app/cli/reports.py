@@ -125,7 +125,8 @@ def show_forecast(forecast: Json, names: Names) -> None:
 
 def show_training(outcome: Json) -> None:
     evaluation = outcome["evaluation"]
-    verdict = "is now active" if outcome["activated"] else "tested worse, and is not active"
+    cause = "tested worse" if evaluation["worse_than_active"] else "had no time for its test"
+    verdict = "is now active" if outcome["activated"] else f"{cause}, and is not active"
     say(f"Policy {outcome['policy_id']} {verdict}.", bold=True)
     say(f"Tested on {evaluation['runs']:,} runs.")
     for label, name in (("Gain over early start", "gain"), ("From learning", "learning_gain")):

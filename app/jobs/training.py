@@ -49,6 +49,10 @@ def publish(connection: sa.Connection, job: Row, computed: dict[str, Any]) -> Tr
         evaluation=computed["evaluation"],
     )
     activated = not evaluation.worse_than_active
+    if evaluation.gain_over_active is None:
+        # Untested, it may replace only look-ahead, and only as a correction of it.
+        is_on_lookahead = policies.active(connection, job["revision_id"]) == "lookahead"
+        activated = is_on_lookahead and computed["settings"]["preset"] == "default"
     if activated:
         policies.activate(connection, job["revision_id"], policy_id)
     return TrainingOutcome(policy_id=policy_id, activated=activated, evaluation=evaluation)

@@ -13,5 +13,5 @@ class TrainingRequest(TrainingSettings):
 class TrainingOutcome(Answer):
     policy_id: str
     activated: bool
-    """False where the paired test showed it worse than the active policy."""
+    """False where the paired test showed it worse than the active policy, or had no time to run."""
     evaluation: Evaluation

@@ -98,12 +98,12 @@ def _first_training():
 def publish(context, _first_training):
     """Does a worker's part for a job on Example 1. One real training serves the whole session."""
 
-    def publish(job_id, *, worse=False):
+    def publish(job_id, **findings):
         if not _first_training:
             with context.database.read() as connection:
                 job = jobs.get(connection, job_id)
             _first_training.update(training.compute(context, job, lambda share, **shown: None))
-        evaluation = _first_training["evaluation"] | {"worse_than_active": worse}
+        evaluation = _first_training["evaluation"] | findings
         computed = _first_training | {"evaluation": evaluation}
         publish_once(context.database, training, job_id, computed)
 
@@ -114,9 +114,9 @@ def publish(context, _first_training):
 def train(client, queue_training, publish):
     """Stores a trained policy for Example 1 and returns its id."""
 
-    def train(*, worse=False):
+    def train(**findings):
         job_id = queue_training()
-        publish(job_id, worse=worse)
+        publish(job_id, **findings)
         return client.get(f"/v1/jobs/{job_id}").json()["result"]["policy_id"]
 
     return train

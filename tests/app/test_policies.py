@@ -29,9 +29,14 @@ def test_a_trained_policy_becomes_active_and_keeps_its_record(client, train):
 
 
 def test_a_worse_policy_is_stored_but_not_activated(client, train):
-    better, worse = train(), train(worse=True)
+    better, worse = train(), train(worse_than_active=True)
     assert ask(client).json()["policy"]["id"] == better
     assert ask(client, "ddqn").json()["policy"]["id"] == worse
+
+
+def test_an_untested_policy_replaces_lookahead_but_not_a_trained_one(client, train):
+    first, _ = (train(gain_over_active=None) for _ in range(2))
+    assert ask(client).json()["policy"]["id"] == first
 
 
 def test_the_previous_policy_can_be_brought_back(client, train):

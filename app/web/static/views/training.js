@@ -62,7 +62,8 @@ function evaluation({ id, evaluation: tested }, { activated }) {
     gain(mean),
     tested.exact ? "Exact" : `95% interval: ${range(interval)}`,
   ];
-  const verdict = activated ? "It took over" : "It tested worse, and did not take over";
+  const cause = tested.worse_than_active ? "It tested worse" : "It had no time for its test";
+  const verdict = activated ? "It took over" : `${cause}, and did not take over`;
   return figures(
     ["Newest policy", policyName(id), `${verdict}; ${count(tested.runs, "test run")}`],
     tested.gain && estimate("Gain over early start", tested.gain),
