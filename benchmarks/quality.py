@@ -22,12 +22,11 @@ from policies.ddqn.settings import TrainingSettings
 from policies.ddqn.storage import load_policy
 from policies.ddqn.training import train
 from policies.early_start import EarlyStart
-from policies.evaluation import CORES
+from policies.evaluation import CORES, estimate
 from policies.exact.evaluation import expected_npv
 from policies.lookahead.policy import build_lookahead
 
 PAPER_CASES = ["omega2-10", "contractor-j301_1"]
-_SOURCE = stream("benchmark")
 _DYNAMIC_SECONDS = 6
 
 
@@ -52,7 +51,13 @@ class Mean:
 
 
 def mean_of(values: Floats) -> Mean:
-    return Mean(float(values.mean()), 1.96 * float(values.std(ddof=1)) / len(values) ** 0.5)
+    found = estimate(values)
+    return Mean(found.mean, found.interval[1] - found.mean)
+
+
+def _arena(name: str, model: Model, runs: int) -> Arena:
+    """Each case has a stream of its own, so that their errors are independent."""
+    return Arena(model, model.scenarios(stream(f"benchmark {name}"), runs))
 
 
 def trained(model: Model, seconds: float) -> Policy:
@@ -74,7 +79,7 @@ def small_cases(seconds: float) -> None:
         values = [expected["optimum"], *(expected_npv(model, policy) for policy in policies)]
         gains = np.array(values) - expected["early_start"]
         pooled += gains * name.startswith("small-contractor")
-        arena = Arena(model, model.scenarios(_SOURCE, 6_000))
+        arena = _arena(name, model, 6_000)
         lead = (
             ""
             if arena.scenarios.exact
@@ -88,9 +93,10 @@ def _shares(gains: Floats) -> list[str]:
     return [f"{gains[0]:.3f}", *(f"{gain / gains[0]:.2%}" for gain in gains[1:])]
 
 
-def _plan_gain(model: Model, release: np.ndarray) -> Mean:
+def _plan_gain(name: str, model: Model, release: np.ndarray) -> Mean:
     pieces = (
-        model.draw(stream("benchmark plan"), 10_000, run) for run in range(0, 400_000, 10_000)
+        model.draw(stream(f"benchmark plan {name}"), 10_000, run)
+        for run in range(0, 400_000, 10_000)
     )
     gains = [follow_plan(model, release, d).npv - start_early(model, d).npv for d in pieces]
     return mean_of(np.concatenate(gains))
@@ -111,14 +117,12 @@ def _over_dynamic(model: Model, arena: Arena, ours: Floats) -> Mean:
 def _sampled(name: str, seconds: float) -> tuple[int, list[Mean]]:
     """The runs; then the gains of the plan, look-ahead and DDQN, and DDQN's leads."""
     model = compiled(case(name))
-    lookahead, runs = (
-        build_lookahead(model),
-        int(np.clip(400 // len(model.ids) * 500, 1_500, 6_000)),
-    )
-    arena = Arena(model, model.scenarios(_SOURCE, runs))
+    lookahead = build_lookahead(model)
+    runs = int(np.clip(400 // len(model.ids) * 1_000, 3_000, 12_000))
+    arena = _arena(name, model, runs)
     plain, ours = arena.play(lookahead), arena.play(trained(model, seconds))
     # The fixed plan is cheap to play very often, and takes much of the noise out of the others.
-    plan = _plan_gain(model, lookahead.release)
+    plan = _plan_gain(name, model, lookahead.release)
     fixed = follow_plan(model, lookahead.release, arena.scenarios.durations).npv
     gains = [plan, plan + mean_of(plain.npv - fixed), plan + mean_of(ours.npv - fixed)]
     leads = mean_of(ours.value - plain.value), _over_dynamic(model, arena, ours.value)
@@ -151,7 +155,7 @@ def large_cases(seconds: float) -> None:
     heading("Generated contractor projects", "Activities", "Runs", "Look-ahead", "Learning added")
     for size, runs in ((250, 300), (500, 100)):
         model = compiled(contractor(size))
-        arena = Arena(model, model.scenarios(_SOURCE, runs))
+        arena = _arena(str(size), model, runs)
         plain, ours = arena.play(build_lookahead(model)), arena.play(trained(model, seconds))
         gain = mean_of(plain.value - arena.early_start.value)
         row(size, runs, gain, mean_of(ours.value - plain.value))
@@ -170,7 +174,7 @@ def against_the_paper(names: list[str], seconds: float) -> None:
         files = list(pool.map(_paper_weights, names, repeat(10 * seconds)))
     for name, weights in zip(names, files, strict=True):
         model = compiled(case(name))
-        arena = Arena(model, model.scenarios(_SOURCE, 2_000))
+        arena = _arena(name, model, 2_000)
         ours = arena.play(trained(model, seconds)).value
         theirs = arena.play(load_policy(weights, model)).value
         early = arena.early_start.value

@@ -127,7 +127,7 @@ def batches() -> None:
 
 
 def growth() -> None:
-    """Each size gets a new API process. Memory is the rise in its peak during the step."""
+    """Each size gets a new API process. Memory is the rise in its peak up to the step's end."""
     steps = "Storing", "First decision, with tuning", "Decision", "Forecast"
     small, large = (_cost_of_steps(contractor(size)) for size in (200, 2000))
     heading("Growth", "Step", "200", "2,000", "Ratio", "Memory, 200", "Memory, 2,000", "Ratio")
