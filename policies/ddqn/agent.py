@@ -68,9 +68,8 @@ class CorrectionAgent:
         self._replay.add(fresh)
         size, count = self._settings.batch_size, len(fresh.reward)
         steps = int(min(max(1, _REPLAYS * count // size), most_steps))
-        calls = sum(experience.calls for experience in experiences)
         if not len(self._replay):
-            return Lesson(steps, calls, None, None, None)
+            return Lesson(steps, count, None, None, None)
         losses = []
         for _ in range(steps):
             check()
@@ -81,10 +80,10 @@ class CorrectionAgent:
         ):
             mean.lerp_(current.detach(), share)
         if not count:
-            return Lesson(steps, calls, float(np.mean(losses)), None, None)
+            return Lesson(steps, count, float(np.mean(losses)), None, None)
         predicted = float(self._average(fresh.state)[:, WAIT].mean())
         realised = float(np.concatenate([e.returns for e in experiences]).mean())
-        return Lesson(steps, calls, float(np.mean(losses)), predicted, realised)
+        return Lesson(steps, count, float(np.mean(losses)), predicted, realised)
 
     def _play(self, epsilon: float, check: Callable[[], None]) -> list[Experience]:
         runs, policy = runs_at_once(self._model) // _ACTORS, self.policy()

@@ -38,8 +38,6 @@ _MOST_CALLS_IN_A_STEP = 8192
 
 class Experience(NamedTuple):
     transitions: Transitions
-    calls: int
-    """Choices made, with the clear ones that teach nothing."""
     returns: Floats
     """For each transition, its reward and those of the waits that followed."""
 
@@ -62,8 +60,9 @@ def play_episodes(
     while len(episodes.runs):
         check()
         states = episodes.states
-        draws = generator.random(min(len(buffer), states.start.size))
-        exploration = Exploration(epsilon, draws, buffer[: len(draws)], np.zeros(1, np.int32))
+        exploration = Exploration(
+            epsilon, generator.random(len(buffer)), buffer, np.zeros(1, np.int32)
+        )
         release = policy.explore(model, states, exploration)
         calls = buffer[: exploration.filled[0]].copy()
         # A project's own scenarios are no sample, so there the estimate is the reward.
@@ -117,7 +116,7 @@ def _experience(model: Model, calls: Floats, rewards: Floats) -> Experience:
         next_legal=legal_actions(next_state),
         weight=_tensor(np.maximum(calls[close, STAKE] / largest_stake, 1e-20)),
     )
-    return Experience(transitions, len(calls), returns[close])
+    return Experience(transitions, returns[close])
 
 
 def _tensor(values: Floats) -> torch.Tensor:

@@ -35,7 +35,7 @@ class Replay:
         count = min(len(transitions.reward), self._capacity)
         rows = torch.arange(self.added, self.added + count) % self._capacity
         for stored, column in zip(self._columns, transitions, strict=True):
-            stored[rows] = column[:count]
+            stored[rows] = column[len(column) - count :]
         self.added += count
 
     def sample(self, count: int) -> Transitions:

@@ -18,11 +18,11 @@ class CurvePoint(Answer):
     epsilon: float
     loss: float | None
     gain: float | None
-    """Mean NPV over early start; null where the time allowed no validation."""
+    """Mean NPV over early start; null where no validation run fitted into the time."""
     predicted_q: float | None = None
-    """The network's value of the actions that it took."""
+    """The network's value of waiting; with the `paper` preset, of the actions that it took."""
     realised_return: float | None = None
-    """What those actions went on to earn, in the same units."""
+    """What that went on to earn, in the same units."""
 
 
 class Evaluation(Answer):

@@ -10,7 +10,7 @@ from core.arrays import Floats
 # Fewer sampled runs than this say nothing about a checkpoint.
 FEWEST_RUNS = 4
 # Sums that differ by less than this share are taken as equal.
-_ROUNDING = 1e-9
+ROUNDING = 1e-9
 
 
 def best_checkpoint(npv: Sequence[Floats], exact_weights: Floats | None) -> int:
@@ -27,7 +27,7 @@ def best_checkpoint(npv: Sequence[Floats], exact_weights: Floats | None) -> int:
     runs = min(len(npv[number]) for number in usable)
     values = np.array([npv[number][:runs] for number in usable])
     means = np.average(values, axis=1, weights=exact_weights)
-    noise = _ROUNDING * np.abs(values).max()
+    noise = ROUNDING * np.abs(values).max()
     shortfalls = values[means.argmax()] - values
     margins = 0.0
     if exact_weights is None:

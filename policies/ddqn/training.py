@@ -18,7 +18,7 @@ from policies.ddqn.agent import CorrectionAgent, Lesson
 from policies.ddqn.budget import ALL, LEARNING, Budget, OutOfTimeError, ProgressCallback
 from policies.ddqn.paper.agent import PaperAgent
 from policies.ddqn.results import CurvePoint, Evaluation, TrainingResult
-from policies.ddqn.selection import best_checkpoint
+from policies.ddqn.selection import ROUNDING, best_checkpoint
 from policies.ddqn.settings import Hyperparameters, TrainingSettings
 from policies.ddqn.trials import Trial, run_trial, runs_at_once
 from policies.early_start import EarlyStart
@@ -29,8 +29,6 @@ _VALIDATION_SHARE, _LONGEST_VALIDATION, _ALL_VALIDATIONS = 0.025, 0.1, 0.2
 # Scenarios to validate on, in pieces that are played at once: at most, and without a time limit.
 _MOST_PIECES, _UNTIMED_PIECES = 32, 2
 _TEST_FACTOR = 4
-# Sums that differ by less than this share are taken as equal.
-_ROUNDING = 1e-9
 Own = TypeVar("Own", bound=Policy)
 
 
@@ -130,16 +128,18 @@ def _fit(model: Model, settings: TrainingSettings, budget: Budget) -> Fitted:
     validation = model.scenarios(stream("validation", settings.seed), runs)
     # More checkpoints than usual share the usual time.
     share = LEARNING / 3 if validation.exact else _VALIDATION_SHARE * min(1, 6 / hyper.checkpoints)
-    began, grace = budget.time_spent, max(_LONGEST_VALIDATION - share, 0)
-    baseline = run_trial(model, [untrained], validation, budget, began + share, grace)
+    began = budget.time_spent
+    until, latest = (min(began + part, LEARNING) for part in (share, _LONGEST_VALIDATION))
+    baseline = run_trial(model, [untrained], validation, budget, until, max(latest - until, 0))
     # Where even the fewest runs take long, only some checkpoints are validated, and the last.
-    cost = 0.0 if validation.exact else min(budget.time_spent - began, _LONGEST_VALIDATION)
-    every = max(1, math.ceil(cost * hyper.checkpoints / (_ALL_VALIDATIONS - cost)))
+    cost = budget.time_spent - began
+    every = max(1, math.ceil(cost * hyper.checkpoints / max(_ALL_VALIDATIONS - cost, cost, 1e-9)))
+    until = min(LEARNING + max(2 * _VALIDATION_SHARE, 1.5 * cost), ALL)
     _record(agent, budget, [], hyper.epsilon_start, baseline)
     checkpoints, values = [Checkpoint(0, untrained)], [baseline.npv[0]]
     if not validation.exact:
         validation = Scenarios(baseline.durations, validation.weights[: baseline.runs], False)
-    for checkpoint in range(1, hyper.checkpoints + 1):
+    for checkpoint in range(hyper.checkpoints, 0, -every)[::-1]:
         epsilon, lessons = hyper.epsilon_start, []
         with suppress(OutOfTimeError):
             while budget.learning_done < checkpoint / hyper.checkpoints:
@@ -152,9 +152,7 @@ def _fit(model: Model, settings: TrainingSettings, budget: Budget) -> Fitted:
         if not lessons:
             continue
         policy = agent.policy()
-        is_due = (hyper.checkpoints - checkpoint) % every == 0 or budget.learning_done >= 1
-        until = LEARNING + 2 * _VALIDATION_SHARE if is_due else -1.0
-        trial = run_trial(model, [policy], validation, budget, until, grace)
+        trial = run_trial(model, [policy], validation, budget, until)
         _record(agent, budget, lessons, epsilon, trial)
         checkpoints.append(Checkpoint(budget.steps, policy))
         values.append(trial.npv[0])
@@ -207,7 +205,7 @@ def _evaluate(
     trial = run_trial(model, distinct, test, budget, ALL)
     npv, before, current = (trial.npv[distinct.index(policy)] for policy in rivals)
     over_active = trial.estimate(npv - current)
-    noise = _ROUNDING * float(np.abs(npv).max(initial=0))
+    noise = ROUNDING * float(np.abs(npv).max(initial=0))
     return Evaluation(
         runs=trial.runs,
         exact=test.exact and over_active is not None,

@@ -76,7 +76,7 @@ class Lookahead:
             last=by_node(network, model.rule.latest),
             cash=model.weights,
             rate=model.cash.rate,
-            mean_cash=float(np.abs(model.weights[network.start_node]).mean()),
+            mean_cash=float(np.abs(model.weights[:-2]).sum()) / len(model.ids),
             stride=self.stride,
             # With few samples to an activity, postponing one by one only learns the samples.
             may_postpone=2 * len(self.release) <= self.samples.factors.shape[1],

@@ -1,20 +1,24 @@
 import itertools
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import torch
 
 from core.errors import UnsupportedError
+from core.report import Report
 from core.state import repeated
+from policies.advice.advice import advise
 from policies.catalog import build_policy
-from policies.ddqn import agent
+from policies.ddqn import agent, budget, training, trials
 from policies.ddqn.environment import play_episodes
 from policies.ddqn.learner import Learner
 from policies.ddqn.network import CorrectionNetwork
 from policies.ddqn.replanning import foresee_revisions, horizon_of
 from policies.ddqn.replay import Replay, Transitions
 from policies.ddqn.selection import best_checkpoint
+from policies.ddqn.settings import TrainingSettings
 from policies.ddqn.storage import load_policy, save_corrected
 from policies.evaluation import simulate
 from policies.exact.evaluation import expected_npv
@@ -103,6 +107,9 @@ def test_replay_keeps_the_newest_transitions():
     for reward in range(5):
         replay.add(one_transition(float(reward)))
     assert set(replay.sample(100).reward.tolist()) == {2, 3, 4}
+    batch = zip(*(one_transition(float(reward)) for reward in range(5, 10)), strict=True)
+    replay.add(Transitions(*map(torch.cat, batch)))
+    assert set(replay.sample(100).reward.tolist()) == {7, 8, 9}
 
 
 def test_the_served_network_agrees_with_pytorch_and_never_waits_illegally():
@@ -277,3 +284,38 @@ def test_what_the_progress_callback_raises_stops_the_training(trained):
 
     with pytest.raises(KeyboardInterrupt):
         trained(compiled(EXAMPLE_1), on_progress=cancel, steps=10_000_000)
+
+
+def test_the_last_network_is_validated_even_where_its_last_round_is_cut_short(monkeypatch):
+    clock = [0.0]
+
+    def taking(seconds, work):
+        def slow(*arguments):
+            clock[0] += seconds
+            return work(*arguments)
+
+        return slow
+
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(agent.CorrectionAgent, "_play", taking(15, agent.CorrectionAgent._play))
+    monkeypatch.setattr(trials, "start_early", taking(9, trials.start_early))
+    settings = TrainingSettings(time_limit=100, validation_runs=16)
+    *earlier, last = training.fit(compiled(RACE), settings).curve
+    assert len(earlier) < 4, "slow validations are spaced out"
+    assert last.step > earlier[-1].step
+    assert last.gain is not None
+
+
+def test_the_untrained_network_keeps_a_wait_where_all_cash_falls_on_held_finishes():
+    activities = [
+        {"id": "a", "duration": {"values": [2, 20, 21], "probabilities": [0.8, 0.1, 0.1]}},
+        {"id": "b", "duration": 2, "fixed_cost": 100, "cost_timing": "finish"}
+        | {"predecessors": [{"id": "a", "type": "FF", "lag": 0}]},
+    ]
+    model = compiled(RACE, activities=activities, deadline=23)
+    report = Report(time=16, running=[{"id": "a", "start": 0}])
+    plain, same = (
+        advise(model, policy, report)
+        for policy in (build_policy("lookahead", model), untrained(model))
+    )
+    assert (same.start, same.review_at) == (plain.start, plain.review_at) == ([], 21)
