@@ -119,6 +119,12 @@ def with_stored_terms(
             "Most of the file's activity ids are not in the stored project, so this may be another "
             "schedule. The earlier revision is kept.",
         )
+    if stored["scenarios"]:
+        notes.add(
+            "scenarios_dropped",
+            "The stored project's scenarios do not carry over: durations now come from the file. "
+            "The earlier revision keeps them.",
+        )
     carried = [term for term in _TIMINGS if not anew.gives(_TERMS[term])]
     if not any(activity.get(cost) for activity in new.values() for cost in _COSTS):
         carried += _COSTS

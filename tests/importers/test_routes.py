@@ -137,6 +137,14 @@ def test_new_terms_do_not_wipe_what_only_the_stored_project_knows(client):
     assert newer["retention"] == {"share": 0.1, "release_after": 250}
 
 
+def test_a_newer_export_says_that_it_drops_the_stored_scenarios(client):
+    plan = "id,duration\nA,3\n"
+    project = imported(client, plan)["project"]
+    put(client, project | {"scenarios": [{"durations": {"A": 2}}, {"durations": {"A": 4}}]})
+    warnings = imported(client, plan, project["id"])["warnings"]
+    assert "scenarios_dropped" in [warning["code"] for warning in warnings]
+
+
 def test_the_calendar_keeps_its_origin_when_the_start_slips(client):
     name = imported(client, PLAN)["project"]["id"]
     project = imported(client, PLAN.replace("03-01", "03-08"), name)["project"]
