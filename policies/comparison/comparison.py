@@ -130,7 +130,7 @@ class _Timed:
 
 
 def default_runs(model: Model, kinds: Collection[str]) -> int:
-    """As many as these policies play in about a minute."""
+    """As many as these policies play in about a minute. Own scenarios are played in full."""
     effort = 200_000 if "dynamic" in kinds else 4_000_000
     return int(np.clip(effort // len(model.ids) ** 2, 10, 2_000))
 

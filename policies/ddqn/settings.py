@@ -93,7 +93,7 @@ class TrainingSettings(Schema):
     optimizer: Optimizer | None = None
     """`paper` only."""
     checkpoints: Annotated[int, Field(ge=1, le=50), NUMBER] | None = None
-    """How often the network is validated. Each time adds a point to the learning curve."""
+    """How often the network is validated, at most. Each time adds a point to the learning curve."""
     validation_runs: Annotated[int, Field(ge=16, le=10_000), NUMBER] | None = None
     """The most scenarios to validate on; the test has four times as many. By default by size."""
 
