@@ -319,3 +319,13 @@ def test_the_untrained_network_keeps_a_wait_where_all_cash_falls_on_held_finishe
         for policy in (build_policy("lookahead", model), untrained(model))
     )
     assert (same.start, same.review_at) == (plain.start, plain.review_at) == ([], 21)
+
+
+@pytest.mark.parametrize("per_period", [0.3, 0.99, 0.9999999, 1])
+def test_transitions_are_finite_whatever_the_links_terms_and_rate(per_period):
+    for seed in range(12):
+        project = random_project(seed, 1 + seed, all_links=True, terms=seed % 2 == 0)
+        model = compiled(project, discount={"per_period": per_period})
+        generator = np.random.default_rng(seed)
+        experience = play_episodes(untrained(model), model.draw(seed, 6), 0.3, generator, int)
+        assert all(column.isfinite().all() for column in experience.transitions)
