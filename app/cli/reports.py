@@ -128,7 +128,7 @@ def show_training(outcome: Json) -> None:
     cause = "tested worse" if evaluation["worse_than_active"] else "had no time for its test"
     verdict = "is now active" if outcome["activated"] else f"{cause}, and is not active"
     say(f"Policy {outcome['policy_id']} {verdict}.", bold=True)
-    say(f"Tested on {evaluation['runs']:,} runs.")
+    say(f"Test runs: {evaluation['runs']:,}")
     for label, name in (("Gain over early start", "gain"), ("From learning", "learning_gain")):
         if evaluation[name]:
             say(f"{label}: {_estimate(evaluation[name])}")

@@ -15,7 +15,9 @@ from app.store import jobs, projects
 from app.store.rows import Row
 from core.errors import InvalidInputError
 
-_NO_WORKER = "No worker is alive, so this job waits. Start one with `floatwise worker`."
+_NO_WORKER = (
+    "No worker is alive, so this job waits. Unless one is still starting, run `floatwise worker`."
+)
 
 
 def submit(context: Context, kind: JobKind, project_id: str, settings: dict[str, Any]) -> Job:
