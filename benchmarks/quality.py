@@ -80,12 +80,7 @@ def small_cases(seconds: float) -> None:
         gains = np.array(values) - expected["early_start"]
         pooled += gains * name.startswith("small-contractor")
         arena = _arena(name, model, 6_000)
-        lead = (
-            ""
-            if arena.scenarios.exact
-            else _over_dynamic(model, arena, arena.play(policies[2]).value)
-        )
-        row(name, *_shares(gains), lead)
+        row(name, *_shares(gains), _over_dynamic(model, arena, arena.play(policies[2]).value))
     row("small-contractor, pooled", *_shares(pooled), "")
 
 

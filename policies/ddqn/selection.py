@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
 from core.arrays import Floats
+from policies.evaluation import estimate
 
 # Fewer sampled runs than this say nothing about a checkpoint.
 FEWEST_RUNS = 4
@@ -28,11 +28,8 @@ def best_checkpoint(npv: Sequence[Floats], exact_weights: Floats | None) -> int:
     values = np.array([npv[number][:runs] for number in usable])
     means = np.average(values, axis=1, weights=exact_weights)
     noise = ROUNDING * np.abs(values).max()
-    shortfalls = values[means.argmax()] - values
-    margins = 0.0
-    if exact_weights is None:
-        margins = special.stdtrit(runs - 1, 0.975) * shortfalls.std(axis=1, ddof=1) / runs**0.5
-    close = np.flatnonzero(means.max() - means <= margins + noise)
+    shortfalls = (estimate(row, exact_weights) for row in values[means.argmax()] - values)
+    close = np.flatnonzero([shortfall.interval[0] <= noise for shortfall in shortfalls])
     if np.abs(values[close[-1]] - values[0]).max() <= noise:
         return usable[0]
     return usable[int(close[-1])]

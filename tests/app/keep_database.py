@@ -20,9 +20,9 @@ from core.simulation import follow_plan
 from policies.lookahead.policy import build_lookahead
 from tests.acceptance.deployment import Deployment
 from tests.support.postgresql import new_database, program
+from tests.support.projects import paid_at_the_end
 
 KEPT = Path(__file__).with_name("kept")
-# id: shortest, longest, cost, predecessors
 _WORK = {
     "a": (1, 9, 20, ""),
     "b": (2, 4, 300, ""),
@@ -36,14 +36,7 @@ PROJECT = {
     "name": "Kept",
     "discount": {"per_period": 0.98},
     "deadline": 30,
-    "activities": [
-        *(
-            {"id": name, "duration": {"min": least, "max": most}}
-            | {"fixed_cost": cost, "predecessors": list(before)}
-            for name, (least, most, cost, before) in _WORK.items()
-        ),
-        {"id": "paid", "duration": 0, "revenue": 2_000, "predecessors": list("deg")},
-    ],
+    "activities": paid_at_the_end(_WORK, 2_000),
 }
 
 

@@ -34,7 +34,13 @@ from policies.lookahead.correction import (
     should_wait,
 )
 from policies.lookahead.outlook import by_node, open_outlook
-from tests.support.projects import EXAMPLE_1, EXAMPLE_1_AS_SCENARIOS, compiled, random_project
+from tests.support.projects import (
+    EXAMPLE_1,
+    EXAMPLE_1_AS_SCENARIOS,
+    compiled,
+    paid_at_the_end,
+    random_project,
+)
 
 # The dear activity is best started when the long one has about its own length to go.
 RACE = {
@@ -47,7 +53,6 @@ RACE = {
     ],
 }
 # Look-ahead misjudges this one, as it holds its later releases fixed.
-# id: shortest, longest, cost, predecessors
 _WORK = {
     "a": (1, 4, 21, ""),
     "b": (1, 4, 56, ""),
@@ -60,14 +65,7 @@ _WORK = {
 REPLANNED = {
     "discount": {"per_period": 0.99},
     "deadline": 40,
-    "activities": [
-        *(
-            {"id": name, "duration": {"min": least, "max": most}}
-            | {"fixed_cost": cost, "predecessors": list(before)}
-            for name, (least, most, cost, before) in _WORK.items()
-        ),
-        {"id": "paid", "duration": 0, "revenue": 542, "predecessors": list("efg")},
-    ],
+    "activities": paid_at_the_end(_WORK, 542),
 }
 
 

@@ -30,6 +30,20 @@ def compiled(project=None, **fields):
     return compile_project(Project.model_validate(document))
 
 
+def paid_at_the_end(work, revenue):
+    """Activities from {letter: (shortest, longest, cost, predecessors)}, then a payment."""
+    followed = "".join(before for *_, before in work.values())
+    last = [name for name in work if name not in followed]
+    return [
+        *(
+            {"id": name, "duration": {"min": least, "max": most}}
+            | {"fixed_cost": cost, "predecessors": list(before)}
+            for name, (least, most, cost, before) in work.items()
+        ),
+        {"id": "paid", "duration": 0, "revenue": revenue, "predecessors": last},
+    ]
+
+
 def random_project(seed, size=7, *, uncertain=True, scenarios=0, all_links=False, terms=False):
     """Activities are named by number, and links run from lower to higher ones."""
     rng = random.Random(seed)
