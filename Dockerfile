@@ -28,7 +28,7 @@ USER 10001:10001
 WORKDIR $FLOATWISE_HOME
 
 # Compiled now, so that a container starts in seconds. Another model of CPU compiles them again.
-RUN python -c "from app.analysis import warm_up; from policies.ddqn import training; warm_up.warm_up(); training.warm_up()"
+RUN python -c "from app.analysis import warm_up; from policies.ddqn import training; warm_up.compile_all(); training.warm_up()"
 
 VOLUME /var/lib/floatwise
 EXPOSE 8000

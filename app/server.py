@@ -12,15 +12,14 @@ from ipaddress import ip_address
 import uvicorn
 
 from app.admin_key import admin_key, key_for_shell
-from app.analysis.warm_up import warm_up
 from app.api.application import create_application
 from app.errors import NotFoundError, SetupError
 from app.examples import PAPER_EXAMPLE
+from app.first_start import kernels_ready
 from app.jobs.supervisor import supervised_worker
 from app.services import projects
 from app.services.context import Context, open_context
 from app.settings import Settings
-from app.startup import warm_up_kernels
 from app.web.tickets import Tickets
 
 _SECONDS_TO_FINISH_REQUESTS = 10
@@ -32,8 +31,7 @@ def run_server(settings: Settings, host: str, port: int, *, with_worker: bool) -
     """Serve until SIGINT or SIGTERM."""
     key = admin_key(settings)
     # Bound first, so that a port in use is reported before the slow steps.
-    with _bound(host, port) as listener, open_context(settings) as context:
-        warm_up_kernels(warm_up)
+    with _bound(host, port) as listener, open_context(settings) as context, kernels_ready():
         projects.store_examples(context)
         sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
         application = create_application(context, key)

@@ -14,7 +14,7 @@ def collect_garbage_seldom() -> None:
 
 
 def warm_up_kernels(warm_up: Callable[[], None]) -> None:
-    log.info("Loading the numerical kernels; the first start compiles them, for a minute or two")
+    log.info("Loading the numerical kernels; the first start compiles them, which takes longer")
     # The compiler can swallow a KeyboardInterrupt, and there is nothing to clean up yet.
     previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
     warm_up()

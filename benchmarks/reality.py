@@ -58,7 +58,7 @@ def backtest() -> None:
         records = _tracked(uncertainty)
         traits = [traits_of(record) for record in records]
         pairs = zip(records, held_out_calibrations(records, traits), strict=True)
-        result = summed_up([replayed(record, "lookahead", own) for record, own in pairs])
+        result = summed_up([replayed(record, None, own) for record, own in pairs])
         row(
             uncertainty,
             f"{result.made_late} of {len(records)}",
@@ -89,7 +89,7 @@ def holds() -> None:
 
 
 def _played(model: Model, durations: Ints) -> tuple[Outcomes, float]:
-    policy, episodes = build_policy("lookahead", model), Episodes(model, durations)
+    policy, episodes = build_policy(None, model), Episodes(model, durations)
     was_held = np.zeros(durations.shape[::-1], np.bool_)
     while len(episodes.runs):
         states = episodes.states
@@ -155,7 +155,7 @@ def parallel() -> None:
             "predecessors": [*range(size - 1)],
         }
         model = compiled({"discount": {"per_period": 0.999}, "activities": [*work, paid]})
-        works.append(partial(advise, model, build_policy("lookahead", model), Report(time=0)))
+        works.append(partial(advise, model, build_policy(None, model), Report(time=0)))
     times = median_seconds(*works, rounds=7)
     for size, time, last in zip(sizes, times, (None, *times), strict=False):
         row(f"{size:,}", f"{time * 1e3:.1f} ms", f"{time / last:.1f}" if last else "")

@@ -18,11 +18,17 @@ _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "_nrt": False}
 wide = cast(Callable[[Any], int], np.int64)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, *, nogil: bool = True) -> Function:
     """Compile a function that Python may call. It runs without the GIL."""
-    compiled: Any = numba.njit(**_OPTIONS)(function)
+    options: dict[str, Any] = _OPTIONS | {"nogil": nogil}
+    compiled: Any = numba.njit(**options)(function)
     compiled._cache = KernelCache(function)
     return cast(Function, compiled)
+
+
+def brief(function: Function) -> Function:
+    """A kernel that keeps the GIL: handing it to another thread would take longer than the work."""
+    return kernel(function, nogil=False)
 
 
 def inner(function: Function) -> Function:

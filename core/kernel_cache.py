@@ -12,6 +12,7 @@ import os
 import pickle
 import re
 import stat
+import sys
 import tempfile
 from collections.abc import Hashable
 from contextlib import suppress
@@ -20,6 +21,7 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, Self
 
+import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
 from platformdirs import user_cache_path
 
@@ -44,6 +46,25 @@ def _digest(path: Path) -> str:
 
 def _usual_folder() -> Path:
     return Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("floatwise") / "kernels")
+
+
+def _marker() -> Path:
+    sources = sorted(path for top in ("core", "policies") for path in (_ROOT / top).rglob("*.py"))
+    compiled = [path for path in sources if _COMPILED.search(path.read_bytes())]
+    stamps = [numba.__version__, sys.version, *map(_digest, compiled)]
+    return (
+        _usual_folder() / f"complete-{hashlib.sha256(' '.join(stamps).encode()).hexdigest()[:16]}"
+    )
+
+
+def is_complete() -> bool:
+    """Whether all of this version's kernels were compiled once. It only guides the start."""
+    return os.path.exists(_marker())
+
+
+def mark_complete() -> None:
+    with suppress(OSError):
+        _marker().touch()
 
 
 def _spare_folder() -> Path:

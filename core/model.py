@@ -81,10 +81,6 @@ class Model:
         return self.rule.deadline
 
     @property
-    def is_deadline_assumed(self) -> bool:
-        return self.project.deadline_assumed
-
-    @property
     def uncertainty(self) -> Uncertainty:
         return self.durations.arrays
 

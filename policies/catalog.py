@@ -5,16 +5,19 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from core.errors import UnsupportedError
-from core.model import Model, compile_project
-from core.project.schema import Project
+from core.model import Model
 from policies.base import Policy, refuse_resources
 from policies.baselines.dynamic import build_dynamic
 from policies.baselines.early_start import EarlyStart
 from policies.baselines.rigid import build_rigid
+from policies.ddqn.policy import has_a_say
+from policies.ddqn.storage import build_pretrained
 from policies.exact.policy import build_exact
 from policies.exact.resources import build_resource_exact
 from policies.lookahead.policy import build_lookahead
 from policies.lookahead.resources.policy import build_resource_lookahead
+
+PRETRAINED = "pretrained"
 
 
 class Kind(NamedTuple):
@@ -29,6 +32,7 @@ KINDS = {
     "rigid": Kind(build_rigid),
     "dynamic": Kind(build_dynamic, is_slow=True),
     "lookahead": Kind(build_lookahead, with_resources=build_resource_lookahead),
+    PRETRAINED: Kind(build_pretrained, with_resources=build_pretrained),
     "exact": Kind(
         build_exact,
         is_slow=True,
@@ -41,11 +45,12 @@ SLOW_KINDS = tuple(name for name, kind in KINDS.items() if kind.is_slow)
 _REFUSALS: WeakKeyDictionary[Model, dict[str, tuple[str, str | None]]] = WeakKeyDictionary()
 
 
-def build_policy(kind: str, model: Model) -> Policy:
-    """A policy that needs no training. It is the same every time, and worth keeping.
+def build_policy(kind: str | None, model: Model) -> Policy:
+    """A policy that needs no training, by default that of a new project. It is the same every time.
 
     Raises UnsupportedError for a project that this kind cannot take.
     """
+    kind = kind or first_kind(model)
     if refusal := _REFUSALS.get(model, {}).get(kind):
         raise UnsupportedError(refusal[0], field=refusal[1])
     try:
@@ -58,19 +63,6 @@ def build_policy(kind: str, model: Model) -> Policy:
         raise
 
 
-def warm_up_models() -> list[Model]:
-    """Tiny projects that between them reach every kernel."""
-    uncertain = {"id": "a", "duration": {"min": 1, "max": 3}, "fixed_cost": 1}
-    others = [
-        {"id": "b", "duration": 1, "fixed_cost": 5},
-        {"id": "c", "duration": 0, "revenue": 9, "predecessors": ["a", "b"]},
-    ]
-    base = {
-        "discount": {"per_period": 0.9},
-        "deadline_risk": 0.1,
-        "activities": [uncertain, *others],
-    }
-    scenarios = {"deadline": 9, "scenarios": [{"durations": {"a": 2}}, {"durations": {"a": 3}}]}
-    calibrated = {"uncertainty": "calibrated", "deadline": 9, "min_worth": 0.01}
-    projects = base, base | scenarios, base | calibrated
-    return [compile_project(Project.model_validate(project)) for project in projects]
+def first_kind(model: Model) -> str:
+    """What serves a new project: the shipped network, wherever it is shown to be no worse."""
+    return PRETRAINED if has_a_say(model) and not model.pools else "lookahead"

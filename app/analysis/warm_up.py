@@ -1,18 +1,56 @@
 """Compile the kernels, or load them from their cache, so that no request waits for that."""
 
+import numpy as np
+
 from app.analysis.advice.advice import advise
 from app.analysis.forecast.forecast import ForecastSettings, forecast
+from core.kernel_cache import mark_complete
+from core.model import compile_project
 from core.project.report import Report, Running
-from policies.catalog import BUILT_IN_KINDS, build_policy, warm_up_models
+from core.project.resources import Resource
+from core.state import repeated
+from policies.catalog import BUILT_IN_KINDS, build_policy
+from policies.ddqn.deciding import decide_by_network
+from policies.ddqn.news import since_last_news
+from policies.ddqn.policy import stated_of
+from policies.ddqn.questions import player_of
+from policies.ddqn.storage import pretrained_network
+from policies.lookahead.policy import Lookahead, lookahead_samples
+from policies.warm_up import warm_up_models
 
 
 def warm_up() -> None:
     for model in warm_up_models():
         for kind in BUILT_IN_KINDS:
             advise(model, build_policy(kind, model), Report(time=0))
-        advise(
-            model,
-            build_policy("early_start", model),
-            Report(time=1, running=[Running(id="a", start=0)]),
-        )
-        forecast(model, build_policy("lookahead", model), Report(time=0), ForecastSettings(runs=2))
+        progress = Report(time=1, running=[Running(id="a", start=0)])
+        advise(model, build_policy("early_start", model), progress)
+        forecast(model, build_policy(None, model), Report(time=0), ForecastSettings(runs=2))
+
+
+def compile_all() -> None:
+    """Also what few projects need, which is loaded only when one does."""
+    warm_up()
+    project = next(warm_up_models()).project
+    activities = [each.model_copy(update={"demands": {"crew": 1}}) for each in project.activities]
+    limited = {"activities": activities, "resources": [Resource(id="crew", capacity=1)]}
+    model = compile_project(project.model_copy(update=limited))
+    forecast(model, build_policy(None, model), Report(time=0), ForecastSettings(runs=2))
+    mark_complete()
+
+
+def compile_the_network() -> None:
+    """One half of what a first decision needs. Another process can do the other half meanwhile."""
+    model = next(warm_up_models())
+    untuned = Lookahead(model, model.not_before, lookahead_samples(model, 16), 1)
+    states, rows = repeated(model.initial_state()), np.zeros(1, np.int32)
+    problem, player = untuned.problem_for(model), player_of(pretrained_network())
+    decide_by_network(problem, stated_of(model), player, states, rows, states.start.copy())
+
+
+def compile_around_the_network() -> None:
+    model = next(warm_up_models())
+    states = repeated(model.initial_state())
+    since_last_news(model, states, lambda then: Lookahead.known_part(model, then)[0])
+    build_policy(None, model)
+    advise(model, build_policy("early_start", model), Report(time=0))

@@ -67,7 +67,7 @@ class Backtest(Answer):
     projects: list[Replayed]
 
 
-def replayed(record: Record, kind: str, calibration: Calibration | None = None) -> Replayed:
+def replayed(record: Record, kind: str | None, calibration: Calibration | None = None) -> Replayed:
     update = {"calibration": calibration} if calibration else {}
     model = compile_project(record.project.model_copy(update=update))
     policy, durations = build_policy(kind, model), record.real_durations(model)

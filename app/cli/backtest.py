@@ -7,7 +7,7 @@ import typer
 
 from app.cli.failures import ExitCode, plain_failures
 from app.cli.import_options import with_flags, with_import_options
-from app.cli.options import AsJson
+from app.cli.options import AsJson, BuiltIn
 from app.cli.output import print_json, say
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def backtest(
         list[Path],
         typer.Argument(exists=True, dir_okay=False, help="Schedules of finished projects."),
     ],
-    policy: Annotated[str, typer.Option(help="A kind that needs no training.")] = "lookahead",
+    policy: BuiltIn = None,
     allowance: Annotated[
         float,
         typer.Option(min=0.1, max=10, help="The deadline, as a multiple of the planned length."),
@@ -46,12 +46,7 @@ def backtest(
     from app.backtest import fitting, records, replay
     from app.importers.options import parse_options
     from core.errors import FloatwiseError
-    from policies.catalog import BUILT_IN_KINDS
 
-    if policy not in BUILT_IN_KINDS:
-        raise typer.BadParameter(
-            f"must be one of {', '.join(BUILT_IN_KINDS)}", param_hint="--policy"
-        )
     for flag, path in (("--fit", fit), ("--plot", plot)):
         if path and not path.parent.is_dir():
             raise typer.BadParameter(f"there is no folder {path.parent}", param_hint=flag)

@@ -1,8 +1,8 @@
 """The commands that repeat the paper's experiments. They need no service."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from policies.ddqn.settings import TrainingSettings
 
 experiment = typer.Typer(
-    help="Repeat the paper's experiments. Run a command again to resume it.", no_args_is_help=True
+    help="Repeat the paper's experiments, each of which resumes, or the pretraining.",
+    no_args_is_help=True,
 )
 Task = TypeVar("Task")
 _LIMITS = {"steps", "episodes", "time_limit"}
@@ -165,6 +166,49 @@ def example(
         _run(run_examples, tasks, out / f"example{'-quick' * quick}", recorded)
 
 
+@experiment.command()
+def pretrain(
+    out: Out = _RESULTS,
+    projects: Annotated[
+        int, typer.Option(min=1, max=100_000, help="Generated ones to play.")
+    ] = budgets.PRETRAINING_PROJECTS,
+    seed: Annotated[int, typer.Option(min=0, max=2**31, help="0 gives the shipped network.")] = 0,
+    ablation: Annotated[
+        bool, typer.Option("--ablation", help="Also train the other variants on the same play.")
+    ] = False,
+) -> None:
+    """Train the network that ships as `pretrained`. It begins anew each time."""
+    from rich.console import Console
+    from rich.progress import track
+
+    from policies.ddqn import pretraining
+    from policies.ddqn.storage import save_network
+
+    with plain_failures(), _writing_to(folder := out / "pretrain"):
+        folder.mkdir(parents=True, exist_ok=True)
+        result = pretraining.pretrain(
+            projects,
+            seed,
+            pretraining.VARIANTS[: None if ablation else 1],
+            lambda numbers: track(numbers, folder.name, console=Console(stderr=True)),
+        )
+        for variant, network in result.networks.items():
+            (folder / f"{variant}.safetensors").write_bytes(save_network(network))
+    share = result.bootstrapped / max(result.transitions, 1)
+    typer.echo(f"{result.transitions:,} transitions, of which {share:.1%} bootstrap.")
+    typer.echo(f"The networks are in {folder}.")
+
+
+@contextmanager
+def _writing_to(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise FloatwiseError(
+            f"Cannot write to {folder}: {error.strerror}. Give another --out."
+        ) from None
+
+
 def _training(
     base: Mapping[str, object], quick: bool, overrides: list[str] | None
 ) -> "TrainingSettings":
@@ -205,12 +249,8 @@ def _run(
         typer.echo(f"{len(tasks) - len(missing)} of {len(tasks)} runs are recorded.", err=True)
         return [] if recorded else track(missing, folder.name, console=Console(stderr=True))
 
-    try:
+    with _writing_to(folder):
         tables = run(tasks, folder, with_bar)
-    except OSError as error:
-        raise FloatwiseError(
-            f"Cannot write to {folder}: {error.strerror}. Give another --out."
-        ) from None
     for name, table in tables.items():
         typer.echo(f"{name}\n\n{markdown(table)}")
     if tables:

@@ -8,7 +8,7 @@ import typer
 from app.cli.failures import ExitCode, plain_failures
 from app.cli.handover import show_check
 from app.cli.import_options import with_flags, with_import_options
-from app.cli.options import DEFAULT_URL, AsJson, HoldOrder, Key, Sort, Url
+from app.cli.options import DEFAULT_URL, AsJson, BuiltIn, HoldOrder, Key, Sort, Url
 from app.cli.output import Json, console, print_json, say
 from app.cli.reports import names_in, show_decision, show_import
 from app.cli.server import connect, route
@@ -61,7 +61,7 @@ def import_file(
 @with_import_options
 def advise(
     file: File,
-    policy: Annotated[str, typer.Option(help="A kind that needs no training.")] = "lookahead",
+    policy: BuiltIn = None,
     sort: Sort = HoldOrder.worth,
     as_json: AsJson = False,
     **options: str | None,
@@ -83,19 +83,16 @@ def advise(
         show_check(imported["check"])
 
 
-def _advice(file: Path, kind: str, options: dict[str, str | None]) -> tuple[Json, Json]:
+def _advice(file: Path, kind: str | None, options: dict[str, str | None]) -> tuple[Json, Json]:
     from app.analysis.advice.advice import advise as advice_for
     from app.importers.importing import import_schedule
     from app.importers.options import parse_options
     from core.model import compile_project
-    from policies import catalog
+    from policies.catalog import build_policy
 
-    if kind not in catalog.BUILT_IN_KINDS:
-        kinds = ", ".join(catalog.BUILT_IN_KINDS)
-        raise typer.BadParameter(f"must be one of {kinds}", param_hint="--policy")
     imported = import_schedule(file.read_bytes(), sendable_name(file), parse_options(options))
     model = compile_project(imported.project)
-    decision = advice_for(model, catalog.build_policy(kind, model), imported.state)
+    decision = advice_for(model, build_policy(kind, model), imported.state)
     return imported.model_dump(mode="json"), decision.model_dump(mode="json")
 
 

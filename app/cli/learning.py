@@ -18,16 +18,30 @@ def train(
     steps: Annotated[int | None, typer.Option(help="Or so many gradient steps.")] = None,
     preset: Annotated[str | None, typer.Option(help="default, paper or paper_fast.")] = None,
     seed: Seed = None,
+    each_revision: Annotated[
+        bool | None,
+        typer.Option(
+            "--each-revision/--only-now",
+            help="Train like this again after each revision, or no longer. By default as before.",
+        ),
+    ] = None,
     no_wait: NoWait = False,
     as_json: AsJson = False,
     url: Url = DEFAULT_URL,
     key: Key = None,
 ) -> None:
-    """Train a DDQN for a project.
+    """Fine-tune the DDQN for a project.
 
-    It becomes the active policy unless it tests worse.
+    It becomes the active policy once a test has not shown it worse.
     """
     settings = {"time_limit": time_limit, "steps": steps, "preset": preset, "seed": seed}
+    if each_revision is not None:
+        with connect(url, key) as server:
+            path = route("projects", project, "retraining")
+            if each_revision:
+                server.call("PUT", path, json={k: v for k, v in settings.items() if v is not None})
+            else:
+                server.send("DELETE", path)
     _run(url, key, "trainings", {"project_id": project, **settings}, no_wait, as_json)
 
 

@@ -29,3 +29,21 @@ Seed = Annotated[int | None, typer.Option(help="Of the random numbers.")]
 Runs = Annotated[int | None, typer.Option(help="How many runs to simulate.")]
 NoWait = Annotated[bool, typer.Option("--no-wait", help="Only queue the job.")]
 Sort = Annotated[HoldOrder, typer.Option(help="The order of the holds.")]
+
+
+def _built_in(kind: str | None) -> str | None:
+    if kind is not None:
+        from policies.catalog import BUILT_IN_KINDS
+
+        if kind not in BUILT_IN_KINDS:
+            raise typer.BadParameter(f"must be one of {', '.join(BUILT_IN_KINDS)}")
+    return kind
+
+
+BuiltIn = Annotated[
+    str | None,
+    typer.Option(
+        callback=_built_in,
+        help="A kind that needs no training. By default the one that a new project gets.",
+    ),
+]

@@ -158,7 +158,8 @@ def show_forecast(forecast: Json, names: Names) -> None:
 
 def show_training(outcome: Json) -> None:
     evaluation = outcome["evaluation"]
-    cause = "tested worse" if evaluation["worse_than_active"] else "had no time for its test"
+    cause = "was not tested enough against the active one"
+    cause = "tested worse" if evaluation["worse_than_active"] else cause
     verdict = "is now active" if outcome["activated"] else f"{cause}, and is not active"
     say(f"Policy {outcome['policy_id']} {verdict}.", bold=True)
     say(f"Test runs: {evaluation['runs']:,}")

@@ -10,9 +10,7 @@ from app.analysis.comparison.scores import Comparison
 from app.jobs.kind import Progress
 from app.schemas.comparisons import ComparisonSettings
 from app.services.context import Context
-from app.store import policies
 from app.store.rows import Row
-from core.errors import UnsupportedError
 from policies.base import Policy
 
 
@@ -32,9 +30,4 @@ def publish(connection: sa.Connection, job: Row, computed: dict[str, Any]) -> Co
 
 
 def _load(context: Context, job: Row, policy_id: str) -> Policy:
-    with context.database.read() as connection:
-        is_stored = policies.find(connection, policy_id) is not None
-        is_outdated = is_stored and not policies.serves(connection, policy_id, job["revision_id"])
-    if is_outdated:
-        raise UnsupportedError("The project was revised as this job was queued. Compare again.")
     return context.loader.policy(job["revision_id"], policy_id).policy

@@ -29,6 +29,7 @@ def compute(context: Context, job: Row, progress: Progress) -> dict[str, Any]:
     )
     progress(1.0, curve=result.curve)
     return {
+        "rival": active_id,
         "weights": base64.b64encode(result.weights).decode(),
         "settings": to_jsonable_python(result.settings),
         "curve": to_jsonable_python(result.curve, inf_nan_mode="null"),
@@ -44,15 +45,12 @@ def publish(connection: sa.Connection, job: Row, computed: dict[str, Any]) -> Tr
         job_id=job["id"],
         kind=TRAINED_KIND,
         weights=base64.b64decode(computed["weights"]),
+        # A job that an earlier version computed names no rival, and its network is for one plan.
+        carries_over="rival" in computed and computed["settings"]["preset"] == "default",
         settings=computed["settings"],
         curve=computed["curve"],
         evaluation=computed["evaluation"],
     )
-    activated = not evaluation.worse_than_active
-    if evaluation.gain_over_active is None:
-        # Untested, it may replace only look-ahead, and only as a correction of it.
-        is_on_lookahead = policies.active(connection, job["revision_id"]) == "lookahead"
-        activated = is_on_lookahead and computed["settings"]["preset"] == "default"
-    if activated:
-        policies.activate(connection, job["revision_id"], policy_id)
+    rival = computed.get("rival") or policies.active(connection, job["revision_id"])
+    activated = evaluation.has_passed and policies.take_over(connection, policy_id, rival)
     return TrainingOutcome(policy_id=policy_id, activated=activated, evaluation=evaluation)

@@ -4,7 +4,7 @@ from pydantic import Field
 
 from app.analysis.advice.advice import Advice
 from app.schemas.common import Reference
-from app.schemas.policies import PolicyReference
+from app.schemas.policies import ServingPolicy
 from core.fields import Answer, Schema
 from core.project.report import Report
 
@@ -26,7 +26,7 @@ class DecisionRequest(Report):
 class Decision(Advice):
     """What to start now, what to hold back, and when to ask again."""
 
-    policy: PolicyReference
+    policy: ServingPolicy
 
 
 class BatchRequest(Schema):

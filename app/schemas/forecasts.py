@@ -1,7 +1,7 @@
 from app.analysis.forecast.forecast import ForecastSettings
 from app.analysis.forecast.results import Forecast, Schedule
 from app.schemas.decisions import DecisionRequest
-from app.schemas.policies import PolicyReference
+from app.schemas.policies import ServingPolicy
 
 
 class ForecastRequest(ForecastSettings, DecisionRequest):
@@ -11,10 +11,10 @@ class ForecastRequest(ForecastSettings, DecisionRequest):
 class ProjectForecast(Forecast):
     """The spread of NPV, finish and cash under a policy, and what drives them."""
 
-    policy: PolicyReference
+    policy: ServingPolicy
 
 
 class ProjectSchedule(Schedule):
     """The policy's present dates, with all remaining work taking its planned duration."""
 
-    policy: PolicyReference
+    policy: ServingPolicy

@@ -14,10 +14,17 @@ class PolicyReference(Answer):
     kind: str
 
 
+class ServingPolicy(PolicyReference):
+    trained_for_revision: int | None = Field(None, exclude_if=lambda number: number is None)
+    """Given where the policy is carried over from a revision that had another plan."""
+
+
 class PolicySummary(PolicyReference):
     project_id: str
     revision: int
     """The revision that it was trained for, which it serves, with any that has the same model."""
+    carries_over: bool
+    """True where it serves the project's other revisions too."""
     active: bool
     """True where it is that revision's active policy."""
     job_id: str

@@ -10,8 +10,16 @@ class TrainingRequest(TrainingSettings):
     project_id: Reference
 
 
+class Retraining(Answer):
+    settings: TrainingSettings | None
+    """Those of the training that follows each revision of the plan; null where none does."""
+    job_id: str | None
+    """The newest training that a revision queued."""
+
+
 class TrainingOutcome(Answer):
     policy_id: str
     activated: bool
-    """False where the paired test showed it worse than the active policy, or had no time to run."""
+    """False where the paired test showed it worse than the active policy or had too few runs,
+    and where another policy was made active meanwhile."""
     evaluation: Evaluation

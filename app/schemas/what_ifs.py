@@ -5,7 +5,7 @@ from pydantic import Field
 from app.analysis.forecast.forecast import ForecastSettings
 from app.analysis.what_if.results import WhatIfs
 from app.schemas.decisions import PolicyName
-from app.schemas.policies import PolicyReference
+from app.schemas.policies import ServingPolicy
 from app.schemas.projects import ProjectPatch
 from core.fields import NUMBER, Name, Schema
 from core.project.report import Report
@@ -36,5 +36,5 @@ class WhatIfRequest(ForecastSettings):
 class ProjectWhatIfs(WhatIfs):
     """The project as it is and as it could be, on the same runs."""
 
-    policy: PolicyReference
+    policy: ServingPolicy
     """It is worked out afresh for each alternative."""

@@ -13,10 +13,10 @@ from app.importers.source import source_of
 from app.schemas.imports import Saved
 from app.schemas.projects import ProjectInput
 from app.schemas.updates import Update, UpdateContent, UpdateRequest
-from app.services import policies, projects, updates
+from app.services import jobs, policies, projects, trainings, updates
 from app.services.context import Context
 from app.services.idempotency import WITHOUT_KEY, Once
-from app.services.loader import Loaded, built_in
+from app.services.loader import Loaded
 from app.services.projects import Checked, ProjectDocument
 from app.store import imports, source_files
 from app.store import projects as project_store
@@ -172,6 +172,7 @@ def _save(
             write = project_store.revise if stored else project_store.add
             write(connection, project_id, checked.revision)
         row = project_store.summary(connection, project_id)
+        superseded = trainings.follow_revision(context, connection, row) if checked else []
         imports.put(connection, project_id, outcome.remembered.model_dump(mode="json"))
         if new:
             update_id = updates.add(connection, row["revision_id"], new).id
@@ -184,6 +185,7 @@ def _save(
             update_id=update_id,
         )
         once.claim(connection, project_id, **_answer(outcome.imported, saved))
+    jobs.withdraw(context, superseded)
     if checked and loaded:
         context.loader.keep_policy(row["revision_id"], loaded)
     if checked:
@@ -209,7 +211,9 @@ def _progress(
     state = imported.state.model_copy(update={"risks": risks})
     request = UpdateRequest(**dict(state), note=note)
     if checked:
-        loaded = built_in(checked.model, checked.revision.active_policy)
+        with context.database.read() as connection:
+            carried = project_store.carried_policy(connection, stored["id"]) if stored else None
+        loaded = context.loader.build(checked.model, carried or checked.revision.active_policy)
     else:
         assert stored is not None
         if latest and (latest.revision, latest.state) == (stored["revision"], state):

@@ -31,12 +31,7 @@ def submit(
 ) -> Job:
     """Queue a job for the project's current revision."""
     limits = context.settings
-    if (settings.get("time_limit") or 0) > limits.max_job_seconds:
-        raise InvalidInputError(
-            f"A job may take {limits.max_job_seconds:,} seconds at most. Ask for less, or raise "
-            "FLOATWISE_MAX_JOB_SECONDS.",
-            field="time_limit",
-        )
+    check_time_limit(context, settings)
     with context.database.write() as connection:
         projects.lock(connection, project_id)
         jobs.lock_queue(connection)
@@ -49,6 +44,15 @@ def submit(
         once.claim(connection, project_id, id=job_id)
         context.queue.enqueue(connection, job_id)
     return get(context, job_id)
+
+
+def check_time_limit(context: Context, settings: dict[str, Any]) -> None:
+    if (settings.get("time_limit") or 0) > (most := context.settings.max_job_seconds):
+        raise InvalidInputError(
+            f"A job may take {most:,} seconds at most. Ask for less, or raise "
+            "FLOATWISE_MAX_JOB_SECONDS.",
+            field="time_limit",
+        )
 
 
 def get(context: Context, job_id: str) -> Job:
@@ -88,8 +92,9 @@ def mark_cancelled(context: Context, connection: sa.Connection, job_ids: list[st
 
 
 def withdraw(context: Context, job_ids: list[str]) -> None:
-    context.queue.cancel(job_ids)
-    clear_ended(context)
+    if job_ids:
+        context.queue.cancel(job_ids)
+        clear_ended(context)
 
 
 def settle(connection: sa.Connection, job_id: str, outcome: str, error: str | None = None) -> bool:

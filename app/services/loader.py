@@ -2,15 +2,16 @@
 
 from typing import NamedTuple
 
-from app.schemas.policies import PolicyReference
+from app.schemas.policies import ServingPolicy
 from app.services.cache import Cache
 from app.services.slots import HeavySlots
 from app.store import policies, projects
 from app.store.database import Database
+from core.errors import UnsupportedError
 from core.model import Model, compile_project
 from core.project.schema import Project
 from policies.base import Policy
-from policies.catalog import BUILT_IN_KINDS, SLOW_KINDS, build_policy
+from policies.catalog import BUILT_IN_KINDS, PRETRAINED, SLOW_KINDS, build_policy
 from policies.ddqn.storage import load_policy
 
 TRAINED_KIND = "ddqn"
@@ -23,7 +24,7 @@ LIGHT_ACTIVITIES = 2_000
 class Loaded(NamedTuple):
     model: Model
     policy: Policy
-    reference: PolicyReference
+    reference: ServingPolicy
 
     @property
     def is_heavy(self) -> bool:
@@ -31,13 +32,9 @@ class Loaded(NamedTuple):
         return self.reference.kind in SLOW_KINDS or len(self.model.ids) > LIGHT_ACTIVITIES
 
 
-def reference_to(policy_id: str) -> PolicyReference:
-    kind = policy_id if policy_id in BUILT_IN_KINDS else TRAINED_KIND
-    return PolicyReference(id=policy_id, kind=kind)
-
-
-def built_in(model: Model, kind: str) -> Loaded:
-    return Loaded(model, build_policy(kind, model), reference_to(kind))
+def reference_to(policy_id: str) -> ServingPolicy:
+    is_network = policy_id == PRETRAINED or policy_id not in BUILT_IN_KINDS
+    return ServingPolicy(id=policy_id, kind=TRAINED_KIND if is_network else policy_id)
 
 
 class Loader:
@@ -63,7 +60,7 @@ class Loader:
         self.cache.get((revision_id, loaded.reference.id), lambda: loaded)
 
     def policy(self, revision_id: str, policy_id: str) -> Loaded:
-        """`policy_id` is a built-in kind, or a policy that was trained for this revision."""
+        """`policy_id` is a built-in kind, or a trained policy that serves this revision."""
         key = revision_id, policy_id
         found: Loaded | None = self.cache.find(key)
         if found:
@@ -71,7 +68,9 @@ class Loader:
         # The turn comes first: a build that waited for one could block those who have theirs.
         is_slow = policy_id in SLOW_KINDS or self.is_large(revision_id)
         with self._heavy.turn_if(is_slow or self.model(revision_id).pools is not None):
-            return self.cache.get(key, lambda: self._load(*key))
+            return self.cache.get(
+                key, lambda: self.build(self.model(revision_id), policy_id, revision_id)
+            )
 
     def is_large(self, revision_id: str) -> bool:
         with self._database.read() as connection:
@@ -82,10 +81,18 @@ class Loader:
             document = projects.document(connection, revision_id)
         return compile_project(Project.model_validate_json(document))
 
-    def _load(self, revision_id: str, policy_id: str) -> Loaded:
-        model = self.model(revision_id)
+    def build(self, model: Model, policy_id: str, revision_id: str | None = None) -> Loaded:
+        """Not kept. Without `revision_id`, the model is one that is not stored."""
+        reference = reference_to(policy_id)
         if policy_id in BUILT_IN_KINDS:
-            return built_in(model, policy_id)
+            return Loaded(model, build_policy(policy_id, model), reference)
         with self._database.read() as connection:
-            weights = policies.weights(connection, policy_id)
-        return Loaded(model, load_policy(weights, model), reference_to(policy_id))
+            weights, stored = (
+                policies.weights(connection, policy_id),
+                policies.find(connection, policy_id),
+            )
+            if stored and not (revision_id and policies.is_own(connection, policy_id, revision_id)):
+                if not stored["carries_over"]:
+                    raise UnsupportedError("The project has been revised meanwhile. Ask again.")
+                reference.trained_for_revision = stored["revision"]
+        return Loaded(model, load_policy(weights, model), reference)

@@ -41,7 +41,7 @@ def activate(context: Context, project_id: str, name: str) -> ActivePolicy:
         revision_id, policy_id = resolve(connection, project_id, name)
         previous = policies.active(connection, revision_id)
         policies.activate(connection, revision_id, policy_id)
-    return ActivePolicy(**dict(reference_to(policy_id)), previous=reference_to(previous))
+    return ActivePolicy(**reference_to(policy_id).model_dump(), previous=reference_to(previous))
 
 
 def get(context: Context, policy_id: str) -> StoredPolicy:
@@ -64,7 +64,7 @@ def _unusable(connection: sa.Connection, project_id: str, name: str) -> Floatwis
     mend = "Train one with POST /v1/admin/trainings, or ask for 'auto'."
     if name == TRAINED_KIND:
         return ConflictError(
-            f"The project's current revision has no trained policy. {mend}", field="policy"
+            f"No trained policy serves the project's current revision. {mend}", field="policy"
         )
     policy = policies.find(connection, name)
     if policy and policy["project_id"] == project_id:

@@ -19,8 +19,8 @@ from app.store.tables import new_id
 from core.model import Model, compile_project
 from core.project.calendar import Calendar, Timeline
 from core.project.schema import Project
+from policies.catalog import first_kind
 
-FIRST_POLICY = "lookahead"
 # Activities times scenarios. Above this, checking a project is heavy work.
 _LIGHT_DURATIONS = 300
 # In the shape of StoredProject. It was validated when stored, and may be large.
@@ -137,7 +137,7 @@ def _revision(model: Model) -> projects.NewRevision:
         external_id=project.external_id,
         activity_count=len(project.activities),
         deadline_defaulted=project.deadline is None,
-        active_policy=FIRST_POLICY,
+        active_policy=first_kind(model),
     )
 
 

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from app.services import projects
+from app.services import jobs, projects, trainings
 from app.services.context import Context
 from app.services.idempotency import WITHOUT_KEY, Once
 from app.services.patching import has_same_model, patched
@@ -88,6 +88,8 @@ def _revise(
                 store.revise(connection, project_id, checked.revision, same_as)
                 row = store.summary(connection, project_id)
                 once.claim(connection, project_id, revision=row["revision"])
+                superseded = [] if same_as else trainings.follow_revision(context, connection, row)
+        jobs.withdraw(context, superseded)
         return projects.written(context, row, checked)
 
 

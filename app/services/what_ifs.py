@@ -9,24 +9,25 @@ from app.schemas.what_ifs import MAX_WHAT_IF_CELLS, ProjectWhatIfs, WhatIfReques
 from app.services import policies, states, updates
 from app.services.context import Context
 from app.services.patching import patched
-from app.services.projects import FIRST_POLICY
 from core.errors import InvalidInputError
 from core.model import Model, compile_project
 from core.project.report import Caveat
 from core.work import check_work
-from policies.catalog import BUILT_IN_KINDS, build_policy
+from policies.catalog import BUILT_IN_KINDS, first_kind
+from policies.ddqn.policy import Learned
 
 _UNTRAINED = Caveat(
     code="policy_replaced",
-    message="A trained policy knows only the project as it is. For a fair comparison, the project "
-    f"and its alternatives are all forecast under {FIRST_POLICY}.",
+    message="This trained policy knows only the project as it is. For a fair comparison, the "
+    "project and its alternatives are all forecast under the policy that a new project gets.",
 )
 
 
 def answer(context: Context, project_id: str, request: WhatIfRequest) -> ProjectWhatIfs:
     loaded = policies.load(context, project_id, request.policy)
-    if is_trained := loaded.reference.id not in BUILT_IN_KINDS:
-        loaded = policies.load(context, project_id, FIRST_POLICY)
+    is_general = loaded.reference.id in BUILT_IN_KINDS or isinstance(loaded.policy, Learned)
+    if not is_general:
+        loaded = policies.load(context, project_id, first_kind(loaded.model))
     model = loaded.model
     _check_size(model, request)
     state = request.state or updates.current_state(context, project_id, model)
@@ -41,7 +42,7 @@ def answer(context: Context, project_id: str, request: WhatIfRequest) -> Project
         if changed.deadline != project.deadline:
             changed = changed.model_copy(update={"deadline_assumed": False})
         other = with_luck_of(model, compile_project(changed))
-        policy = build_policy(loaded.reference.id, other)
+        policy = context.loader.build(other, loaded.reference.id).policy
         return Case(other, policy, states.within(other, state), name)
 
     with context.heavy.turn():
@@ -57,7 +58,7 @@ def answer(context: Context, project_id: str, request: WhatIfRequest) -> Project
             for risk in request.deadline_risks
         ]
         result = what_if(today, alternatives, risks, request)
-    result.today.warnings += [_UNTRAINED] * is_trained
+    result.today.warnings += [_UNTRAINED] * (not is_general)
     return ProjectWhatIfs(**dict(result), policy=loaded.reference)
 
 

@@ -9,13 +9,14 @@ from app.store.projects import IS_CURRENT, missing
 from app.store.rows import Row, check_format, one_page
 from app.store.tables import new_id, policies, projects, revisions
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _SUMMARIES = sa.select(
     policies.c.id,
     policies.c.kind,
     revisions.c.project_id,
     revisions.c.number.label("revision"),
     (revisions.c.active_policy == policies.c.id).label("active"),
+    policies.c.carries_over,
     policies.c.job_id,
     policies.c.format_version,
     policies.c.created_at,
@@ -24,11 +25,16 @@ _SUMMARIES = sa.select(
 ).join_from(policies, revisions)
 
 _TRAINED_FOR = revisions.alias("trained_for")
+_SERVES = sa.or_(
+    _TRAINED_FOR.c.model_id == revisions.c.model_id,
+    policies.c.carries_over,
+)
 _NAMED = (
     sa.select(policies.c.id)
     .join(_TRAINED_FOR, _TRAINED_FOR.c.id == policies.c.revision_id)
     .where(
-        _TRAINED_FOR.c.model_id == revisions.c.model_id,
+        _TRAINED_FOR.c.project_id == revisions.c.project_id,
+        _SERVES,
         sa.or_(policies.c.id == sa.bindparam("name"), policies.c.kind == sa.bindparam("name")),
     )
     .order_by(policies.c.created_at.desc(), policies.c.id)
@@ -45,7 +51,7 @@ class Candidates(NamedTuple):
     revision_id: str
     active: str
     stored: str | None
-    """The revision's policy with the id asked for, or its newest of that kind."""
+    """Of the policies that serve the revision: the one asked for, or the newest of a kind."""
 
 
 def candidates(connection: sa.Connection, project_id: str, name: str) -> Candidates:
@@ -63,6 +69,7 @@ def add(
     job_id: str,
     kind: str,
     weights: bytes,
+    carries_over: bool,
     settings: dict[str, Any],
     curve: list[dict[str, Any]],
     evaluation: dict[str, Any],
@@ -76,6 +83,7 @@ def add(
             kind=kind,
             format_version=FORMAT_VERSION,
             weights=weights,
+            carries_over=carries_over,
             settings=settings,
             curve=curve,
             evaluation=evaluation,
@@ -98,7 +106,29 @@ def activate(connection: sa.Connection, revision_id: str, name: str) -> None:
     connection.execute(revisions.update().where(_is_like(revision_id)).values(active_policy=name))
 
 
-def serves(connection: sa.Connection, policy_id: str, revision_id: str) -> bool:
+def take_over(connection: sa.Connection, policy_id: str, rival: str) -> bool:
+    """Replace the rival that it was tested against, wherever that is still active.
+
+    That is in the revisions with the same model and, if it carries over, in later ones.
+    """
+    policy = connection.execute(
+        sa.select(
+            revisions.c.id, revisions.c.project_id, revisions.c.number, policies.c.carries_over
+        )
+        .join_from(policies, revisions)
+        .where(policies.c.id == policy_id)
+    ).one()
+    is_later = sa.and_(revisions.c.number > policy.number, policy.carries_over)
+    replaced = connection.execute(
+        revisions.update()
+        .where(revisions.c.project_id == policy.project_id, revisions.c.active_policy == rival)
+        .where(sa.or_(_is_like(policy.id), is_later))
+        .values(active_policy=policy_id)
+    )
+    return replaced.rowcount > 0
+
+
+def is_own(connection: sa.Connection, policy_id: str, revision_id: str) -> bool:
     """True where the stored policy was trained for this revision's model."""
     query = sa.select(policies.c.id).join_from(policies, revisions).where(_is_like(revision_id))
     return connection.scalar(query.where(policies.c.id == policy_id)) is not None

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from app.errors import ConflictError, NotFoundError
 from app.store.rows import Row, check_format, one_page
-from app.store.tables import new_id, projects, revisions
+from app.store.tables import new_id, policies, projects, revisions
 from core.errors import InvalidInputError
 
 FORMAT_VERSION = 1
@@ -51,6 +51,7 @@ def revise(
     connection: sa.Connection, project_id: str, revision: NewRevision, same_as: str | None = None
 ) -> None:
     """`same_as` is the id of a revision with the same model, whose policies this one shares."""
+    carried = carried_policy(connection, project_id)
     try:
         number = connection.scalar(
             projects.update()
@@ -72,6 +73,7 @@ def revise(
         raise missing(project_id)
     revision_id = new_id()
     values = asdict(revision) | {"id": revision_id, "model_id": revision_id}
+    values["active_policy"] = carried or revision.active_policy
     if same_as:
         shared = sa.select(revisions.c.model_id, revisions.c.active_policy)
         values |= connection.execute(shared.where(revisions.c.id == same_as)).one()._asdict()
@@ -80,6 +82,18 @@ def revise(
             project_id=project_id, number=number, format_version=FORMAT_VERSION, **values
         )
     )
+
+
+def carried_policy(connection: sa.Connection, project_id: str) -> str | None:
+    """The id of the active policy, if it is a trained one that the next revision keeps."""
+    query = sa.select(policies.c.id).where(
+        IS_CURRENT,
+        projects.c.id == project_id,
+        policies.c.id == revisions.c.active_policy,
+        policies.c.carries_over,
+    )
+    found: str | None = connection.scalar(query)
+    return found
 
 
 def lock(connection: sa.Connection, project_id: str) -> None:

@@ -93,6 +93,17 @@ policies = sa.Table(
     sa.Column("evaluation", sa.JSON, nullable=False),
     sa.Column("curve", sa.JSON, nullable=False),
     sa.Column("weights", sa.LargeBinary, nullable=False),
+    # Whether it serves the project's other revisions too.
+    sa.Column("carries_over", sa.Boolean, nullable=False, server_default=sa.false()),
+)
+
+retrainings = sa.Table(
+    "retrainings",
+    metadata,
+    sa.Column("project_id", sa.ForeignKey("projects.id", ondelete="CASCADE"), primary_key=True),
+    sa.Column("settings", sa.JSON, nullable=False),
+    # The newest that a revision queued.
+    sa.Column("job_id", sa.Text),
 )
 
 updates = sa.Table(

@@ -98,10 +98,15 @@ def net_present_values(cash: Cash, durations: Ints, start: Ints, finish: Ints) -
     factor = np.exp(-cash.rate * np.arange(ends.max() + 1))
     values = np.full(runs, cash.advance)
     for activity in range(activities):
-        for run in range(runs):
-            at_start, at_finish = activity_cash(cash, activity, durations[activity, run])
-            values[run] += at_start * factor[start[activity, run]]
-            values[run] += at_finish * factor[finish[activity, run]]
+        at_start, at_finish = activity_cash(cash, activity, wide(0))
+        if cash.per_period[activity].any() or cash.fixed[activity, SPREAD] or at_finish:
+            for run in range(runs):
+                at_start, at_finish = activity_cash(cash, activity, wide(durations[activity, run]))
+                values[run] += at_start * factor[start[activity, run]]
+                values[run] += at_finish * factor[finish[activity, run]]
+        else:
+            for run in range(runs):
+                values[run] += at_start * factor[np.uint32(start[activity, run])]
     # As annuities, since the perpetuities of `_closing_weights` cancel digits at a low rate.
     for run in range(runs):
         values[run] += cash.retained * factor[ends[run]] - cash.overhead * annuity(

@@ -11,7 +11,7 @@ from core.arrays import NEVER, Flags, Floats, Ints, Singles
 from core.durations.sampling import stream
 from core.durations.source import DurationSource
 from core.durations.uncertainty import Uncertainty, duration_range, no_evidence
-from core.jit import kernel, vectorised, wide
+from core.jit import brief, kernel, vectorised, wide
 from core.network.arcs import END, Network
 from core.network.observing import evidence_of
 from core.network.passes import backward_pass, forward_pass, tail_lengths
@@ -40,7 +40,7 @@ class DeadlineRule(NamedTuple):
     caution: float = math.inf  # where they learn: see `learned_latest`
 
 
-@kernel
+@brief
 def latest_starts(
     network: Network, uncertainty: Uncertainty, rule: DeadlineRule, state: State
 ) -> Ints:

@@ -4,12 +4,12 @@ import numpy as np
 
 from core.arrays import NEVER, UNKNOWN, Ints
 from core.durations.uncertainty import Evidence
-from core.jit import inner, kernel, wide
+from core.jit import brief, inner, wide
 from core.network.arcs import NO_NODE, Network, is_own_work, opening_time
 from core.state import State
 
 
-@kernel
+@brief
 def observed_times(network: Network, state: State) -> Ints:
     """When each node happened, or UNKNOWN."""
     times = np.full(len(network.activity), UNKNOWN, np.int32)
@@ -33,7 +33,7 @@ def gate_time(network: Network, times: Ints, finish: Ints, node: int) -> int:
     return gate
 
 
-@kernel
+@brief
 def ready_times(network: Network, state: State) -> Ints:
     """When each activity's links allow it to start, or NEVER while one waits for an event."""
     times, ready = observed_times(network, state), np.empty(len(state.start), np.int32)
@@ -42,7 +42,7 @@ def ready_times(network: Network, state: State) -> Ints:
     return ready
 
 
-@kernel
+@brief
 def evidence_of(network: Network, state: State) -> Evidence:
     """Time in which a link may have held an activity back says nothing of its own work."""
     times = observed_times(network, state)

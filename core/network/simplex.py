@@ -48,7 +48,13 @@ def _detach(tree: Ints, node: int) -> None:
 
 @inner
 def _revalue(
-    tree: Ints, sums: Floats, weights: Floats, times: Ints, rate: float, node: int, upwards: bool
+    tree: Ints,
+    sums: Floats,
+    weights: Floats,
+    times: Ints,
+    rate: float,
+    node: int,
+    upwards: np.bool_,
 ) -> None:
     """Sum a subtree afresh from its children, since subtracting would cancel digits."""
     while node != _NONE:
@@ -90,9 +96,9 @@ def best_times(
         for arc in range(first_in[node], first_in[node + 1]):
             if times[tail[arc]] + lengths[arc] == times[node]:
                 parent = tail[arc]
-        _attach(tree, node, parent, 1)
+        _attach(tree, node, wide(parent), wide(1))
     for node in range(count - 1, -1, -1):
-        _revalue(tree, sums, weights, times, rate, node, False)
+        _revalue(tree, sums, weights, times, rate, node, np.bool_(False))
 
     pivots, moved = 0, True
     while moved:
@@ -138,11 +144,11 @@ def best_times(
             node, parent, turned, left = inside, outside, -direction, tree[top, _PARENT]
             while True:
                 above, old_direction = tree[node, _PARENT], tree[node, _DIRECTION]
-                _detach(tree, node)
-                _attach(tree, node, parent, turned)
+                _detach(tree, wide(node))
+                _attach(tree, wide(node), wide(parent), wide(turned))
                 if node == top:
                     break
                 node, parent, turned = above, node, -old_direction
-            _revalue(tree, sums, weights, times, rate, top, True)
-            _revalue(tree, sums, weights, times, rate, left, True)
+            _revalue(tree, sums, weights, times, rate, wide(top), np.bool_(True))
+            _revalue(tree, sums, weights, times, rate, wide(left), np.bool_(True))
     return times

@@ -1,5 +1,7 @@
 """The exact optimum for known durations, from any state."""
 
+import numpy as np
+
 from core.arrays import NEVER, UNKNOWN, Floats, Ints
 from core.jit import kernel
 from core.network.arcs import Network
@@ -18,7 +20,7 @@ def optimal_times(
     weights: Floats,
     release: Ints,
     latest: Ints,
-    as_bound: bool,
+    as_bound: bool | np.bool_,
 ) -> Ints:
     """The best node times, where what has happened stays as it is.
 

@@ -14,7 +14,7 @@ from core.cash.risks import with_costs_at_starts
 from core.durations.shared import Shared
 from core.durations.source import Remaining
 from core.errors import InvalidInputError
-from core.jit import inner, kernel, wide
+from core.jit import brief, inner, wide
 from core.model import Model
 from core.network.arcs import NO_NODE, Network, is_own_work, opening_time
 from core.network.links import Links
@@ -154,7 +154,7 @@ def _waits_for_event(network: Network, times: Ints, finish: Ints, node: int) -> 
     return False
 
 
-@kernel
+@brief
 def _withdraw_early_work(
     network: Network, links: Links, not_before: Ints, state: State
 ) -> tuple[Flags, Flags]:

@@ -54,8 +54,12 @@ def estimate(values: Floats, exact_weights: Floats | None = None) -> Estimate:
 
 def releases_of(policy: Decider, model: Model, states: States) -> Ints:
     """A policy's release dates, less those that earn under the project's `min_worth`."""
-    release, least = policy.decide(model, states), model.project.min_worth
-    if not least:
+    return worthwhile_rows(policy, model, states, policy.decide(model, states))
+
+
+def worthwhile_rows(policy: Decider, model: Model, states: States, release: Ints) -> Ints:
+    """In place."""
+    if not (least := model.project.min_worth):
         return release
     is_held = (states.start == UNKNOWN) & (release > states.time[:, None])
     for row in np.flatnonzero(is_held.any(axis=1)).tolist():

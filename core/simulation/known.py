@@ -39,7 +39,7 @@ def _solve_known(
             weights = node_weights(network, cash, longest)
             latest = latest_starts(network, uncertainty, rule, state)
             times = optimal_times(
-                network, cash.rate, state, longest, weights, release[row], latest, as_bound=False
+                network, cash.rate, state, longest, weights, release[row], latest, np.bool_(False)
             )
             for activity in range(len(longest)):
                 release[row, activity] = times[network.start_node[activity]]

@@ -7,14 +7,14 @@ import numpy as np
 
 from core.arrays import NEVER, UNKNOWN, Ints
 from core.durations.uncertainty import Uncertainty
-from core.jit import kernel, wide
+from core.jit import brief, kernel, wide
 from core.network.arcs import NO_NODE, Network, arc_length, is_own_work, opening_time
 from core.network.observing import gate_time, observed_times
 from core.network.passes import times_of_one_run
 from core.state import State, States
 
 
-@kernel
+@brief
 def settle(
     network: Network, uncertainty: Uncertainty, state: State, release: Ints, latest: Ints
 ) -> Ints:

@@ -1,4 +1,4 @@
-"""The small network that all activities share."""
+"""The small network that all activities of all projects share."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -8,62 +8,63 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from policies.ddqn.features import FEATURE_COUNT, Observation
-from policies.ddqn.inference import Correction
-
-START, WAIT = 0, 1
+from policies.ddqn.perceptron import Perceptron
+from policies.ddqn.questions import FEATURE_COUNT, Question
 
 
 class NetworkInput(NamedTuple):
-    """The parts of some observations that the network reads."""
+    """The parts of some questions that the network reads."""
 
     features: Tensor
-    activity: Tensor
     advantage: Tensor
     is_close: Tensor
+    further: Tensor
 
 
-class CorrectionNetwork(nn.Module):
-    """Q for starting one activity and for waiting a period more, both measured against starting.
+class QNetwork(nn.Module):
+    """Q for starting an activity and for waiting, both measured against starting after that wait.
 
-    Waiting is worth the look-ahead estimate plus this network's output, which begins at zero.
+    Starting is worth look-ahead's estimate plus this network's output, which begins at zero.
     """
 
-    def __init__(self, activities: int, hidden: Sequence[int]) -> None:
+    def __init__(self, hidden: Sequence[int]) -> None:
         super().__init__()
-        self.sizes = (FEATURE_COUNT, *hidden, 1)
+        self.sizes = (FEATURE_COUNT, *hidden, 2)
         self.layers = nn.ModuleList(nn.Linear(*pair) for pair in pairwise(self.sizes))
-        self.embedding = nn.Parameter(torch.zeros(activities, hidden[0]))
         for parameter in self.layers[-1].parameters():
             nn.init.zeros_(parameter)
 
-    def forward(self, observed: NetworkInput) -> Tensor:
-        """Q as [observation, action]."""
+    def forward(self, asked: NetworkInput) -> Tensor:
+        """Q as [question, action]."""
         first, *others = self.layers
-        units = first(observed.features) + self.embedding[observed.activity]
+        units = first(asked.features)
         for layer in others:
             units = layer(units.relu())
-        waiting = observed.advantage + observed.is_close * units[:, 0]
-        return torch.stack((torch.zeros_like(waiting), waiting), dim=1)
+        baseline = torch.stack((-asked.advantage, torch.zeros_like(asked.advantage)), dim=1)
+        values: Tensor = baseline + asked.is_close[:, None] * units
+        return values
 
-    def export(self) -> Correction:
+    def export(self) -> Perceptron:
         parts = [p.detach().t().flatten() for layer in self.layers for p in layer.parameters()]
-        embedding = self.embedding.detach().numpy().copy()
-        return Correction(np.array(self.sizes, np.int32), torch.cat(parts).numpy(), embedding)
+        return Perceptron(np.array(self.sizes, np.int32), torch.cat(parts).numpy())
+
+    @classmethod
+    def like(cls, perceptron: Perceptron) -> "QNetwork":
+        network = cls(perceptron.sizes[1:-1].tolist())
+        own = [p.detach().t() for layer in network.layers for p in layer.parameters()]
+        parts = torch.split(torch.from_numpy(perceptron.parameters), [p.numel() for p in own])
+        for parameter, part in zip(own, parts, strict=True):
+            parameter.copy_(part.view(parameter.shape))
+        return network
 
 
-def network_input(seen: Observation) -> NetworkInput:
+def network_input(asked: Question) -> NetworkInput:
     return NetworkInput(
-        features=single_precision(seen["features"]),
-        activity=torch.from_numpy(seen["activity"].astype(np.int64)),
-        advantage=single_precision(seen["advantage"]),
-        is_close=single_precision(seen["is_close"]),
+        features=torch.from_numpy(asked["features"].copy()),
+        advantage=single_precision(asked["advantage"]),
+        further=single_precision(asked["further"]),
+        is_close=single_precision(asked["is_close"]),
     )
-
-
-def legal_actions(seen: Observation) -> Tensor:
-    """Starting is always legal; waiting is until the latest start."""
-    return torch.from_numpy(np.column_stack((np.ones(len(seen), np.bool_), seen["can_wait"])))
 
 
 def single_precision(values: np.ndarray) -> Tensor:

@@ -14,17 +14,9 @@ from core.jit import inner, kernel, vectorised, wide
 from core.network.arcs import END, Network
 from core.network.observing import evidence_of
 from core.state import initial_state
-from policies.lookahead.rollouts import (
-    AFTER_WORK,
-    FLOOR,
-    LEAST,
-    Rollouts,
-    carry,
-    factor_of,
-    open_rollouts,
-    recompute,
-)
+from policies.lookahead.rollouts import AFTER_WORK, LEAST, Rollouts, carry, open_rollouts, recompute
 from policies.lookahead.sampled import Problem
+from policies.lookahead.samples import FLOOR, factor_of
 from policies.lookahead.vector import lesser
 
 # Releases share a projection while their distances from now are within this ratio.

@@ -6,12 +6,17 @@ from core.fields import Answer
 from core.simulation.evaluation import Estimate
 from policies.ddqn.settings import TrainingSettings
 
+# With fewer, the interval is so wide that nothing could fail.
+FEWEST_TEST_RUNS = 16
+
 
 class CurvePoint(Answer):
     """One checkpoint, measured on the validation scenarios."""
 
     step: int
     transitions: int
+    bootstrapped: float | None = None
+    """The share of the newest transitions whose target reads the value of a later state."""
     episodes: int | None = None
     """Counted by the paper presets only."""
     seconds: float
@@ -20,9 +25,10 @@ class CurvePoint(Answer):
     gain: float | None
     """Mean NPV over early start; null where no validation run fitted into the time."""
     predicted_q: float | None = None
-    """The network's value of waiting; with a paper preset, of the actions that it took."""
+    """The network's value of the waits that it chose, in money; with a paper preset, of all the
+    actions that it took."""
     realised_return: float | None = None
-    """What that went on to earn, in the same units."""
+    """What they really earned, in the same units. Few runs stand behind it, so it is noisy."""
 
 
 class Evaluation(Answer):
@@ -37,11 +43,15 @@ class Evaluation(Answer):
     gain: Estimate | None
     """Over early start, paired."""
     learning_gain: Estimate | None
-    """Over the untrained network, paired."""
+    """Over the network that the training set out from, paired."""
     gain_over_active: Estimate | None
     """Over the policy that was active, paired."""
     worse_than_active: bool
     """True where that interval lies wholly below zero."""
+
+    @property
+    def has_passed(self) -> bool:
+        return (self.exact or self.runs >= FEWEST_TEST_RUNS) and not self.worse_than_active
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import UNKNOWN, Floats, Ints, Singles
 from core.jit import inner, kernel, wide
 from core.network.arcs import Network
 from core.network.observing import evidence_of
 from core.state import State, States
-from policies.ddqn.features import Observation
+from policies.ddqn.deciding import find_first_finish, quiet_change
+from policies.ddqn.features import Stated
+from policies.ddqn.questions import Question
 from policies.ddqn.replanning import Horizon, foresee_revisions
 from policies.lookahead.rollouts import (
     Rollouts,
@@ -25,13 +27,19 @@ _FINEST_SLIDE = 16
 
 
 @inner
-def _last_period(network: Network, rollouts: Rollouts, node: int, periods: int) -> float:
-    """What the last period of a wait gains. That wait is fixed, though others drift."""
+def _wait_gain(
+    network: Network, rollouts: Rollouts, first_finish: Singles, question: Question
+) -> float:
+    """What a wait gains if no news has come before it. That wait is fixed, though others drift."""
+    node, time = wide(network.start_node[question["activity"]]), wide(question["time"])
     kept, drifts = wide(rollouts.release[node]), rollouts.drifts[node]
-    _put(network, rollouts, node, rollouts.now + periods - 1, np.bool_(False))
-    gain = try_release(network, rollouts, node, rollouts.now + periods)[0]
+    _put(network, rollouts, node, time, np.bool_(False))
+    advantage = try_release(network, rollouts, node, time + question["periods"])[0]
+    if time > rollouts.now:
+        gain, loss = quiet_change(rollouts, first_finish, time - rollouts.now)
+        advantage = gain - loss if gain else advantage
     _put(network, rollouts, node, kept, drifts)
-    return gain
+    return advantage
 
 
 @inner
@@ -44,19 +52,26 @@ def _put(network: Network, rollouts: Rollouts, node: int, release: int, drifts: 
 
 @kernel
 def rewards(
-    fresh: Problem, horizon: Horizon, states: States, release: Ints, seen: Observation, turn: int
+    fresh: Problem,
+    stated: Stated,
+    horizon: Horizon,
+    states: States,
+    release: Ints,
+    asked: Question,
+    turn: int,
 ) -> Floats:
-    """For each close call: what the wait's last period gains, in money, all else as decided.
+    """For each close call: what the wait gains, in money, all else as decided.
 
-    The observations `seen` come by row. Independent samples are reshuffled in place for each row,
+    The questions come by row. Independent samples are reshuffled in place for each row,
     counting on from `turn`.
     """
     plan, network = fresh.plan, fresh.plan.network
-    values, stop, base = np.zeros(len(seen)), 0, plan.release.copy()
-    while stop < len(seen):
-        first, row, is_close = stop, wide(seen[stop]["row"]), False
-        while stop < len(seen) and seen[stop]["row"] == row:
-            is_close, stop = is_close or seen[stop]["is_close"], stop + 1
+    values, stop, base = np.zeros(len(asked)), 0, plan.release.copy()
+    first_finish = np.empty(fresh.samples.factors.shape[1], np.float32)
+    while stop < len(asked):
+        first, row, is_close = stop, wide(asked[stop]["row"]), False
+        while stop < len(asked) and asked[stop]["row"] == row:
+            is_close, stop = is_close or asked[stop]["is_close"], stop + 1
         if not is_close:
             continue
         now = wide(states.time[row])
@@ -69,20 +84,20 @@ def rewards(
             base[network.start_node[activity]] = release[row, activity]
         # A plan that was fitted to the choice made would always bear that choice out.
         for number in range(first, stop):
-            node = network.start_node[seen[number]["activity"]]
-            base[node] = min(plan.release[node] + seen[number]["shift"], plan.last[node])
+            node = network.start_node[asked[number]["activity"]]
+            base[node] = min(plan.release[node] + asked[number]["shift"], plan.last[node])
         foresee_revisions(network, rollouts, horizon, base, plan.last)
         slide(network, rollouts, base, plan.last, wide(1 + plan.stride // _FINEST_SLIDE))
+        start = state.start.copy()
         for number in range(first, stop):
-            activity = seen[number]["activity"]
+            activity = asked[number]["activity"]
             node, until = network.start_node[activity], release[row, activity]
             rollouts.release[node] = until
             rollouts.drifts[node] &= until > now + 1
+            start[activity] = now if until <= now else UNKNOWN
         recompute(network, rollouts)
+        find_first_finish(plan, stated, rollouts, state, start, first_finish)
         for number in range(first, stop):
-            if seen[number]["is_close"]:
-                node = wide(network.start_node[seen[number]["activity"]])
-                values[number] = _last_period(
-                    network, rollouts, node, wide(seen[number]["periods"])
-                )
+            if asked[number]["is_close"]:
+                values[number] = _wait_gain(network, rollouts, first_finish, asked[number])
     return values

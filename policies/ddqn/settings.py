@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from core.fields import NUMBER, Schema, Share
 
 DEFAULT_TIME_LIMIT, MAX_TIME_LIMIT = 60, 86_400
-Variant = Literal["ddqn", "dqn", "no_target"]
+Variant = Literal["ddqn", "dqn", "no_target", "no_bootstrap"]
 Activation = Literal["relu", "tanh"]
 Loss = Literal["mse", "huber"]
 Optimizer = Literal["adam", "rmsprop", "sgd"]
@@ -45,7 +45,7 @@ class Hyperparameters:
 
 
 PRESETS = {
-    "default": Hyperparameters("ddqn", (48, 48), 6e-3, 1024, 1_000_000, 50, 0.1, 0.02),
+    "default": Hyperparameters("ddqn", (64, 64), 1e-3, 512, 1_000_000, 100, 0.1, 0.02),
     "paper": Hyperparameters(
         variant="ddqn",
         hidden=(256, 512, 256),
@@ -86,10 +86,11 @@ class TrainingSettings(Schema):
     """A setting that is left out takes its preset's value."""
 
     preset: Literal["default", "paper", "paper_fast"] = "default"
-    """`default` corrects the look-ahead policy. The two paper presets learn from scratch: `paper`
+    """`default` fine-tunes the shipped network. The two paper presets learn from scratch: `paper`
     by the paper's own algorithm, and `paper_fast` on many episodes at once."""
     variant: Variant = "ddqn"
-    """Which network picks the next action and which scores it."""
+    """Which network picks the next action and which scores it. Under `no_bootstrap`, which is
+    for the default preset, no later state counts."""
     time_limit: Annotated[float, Field(ge=1, le=MAX_TIME_LIMIT), NUMBER] | None = None
     """Seconds for the whole training, tests included. 60 without `steps` or `episodes`."""
     steps: Annotated[int, Field(ge=1, le=10_000_000), NUMBER] | None = None
@@ -98,7 +99,8 @@ class TrainingSettings(Schema):
     """Paper presets only: train for this many episodes, unless another limit comes first."""
     seed: Annotated[int, Field(ge=0, le=2**53), NUMBER] = 0
     hidden: Annotated[tuple[Width, ...], Field(min_length=1, max_length=4)] | None = None
-    """Units in each hidden layer."""
+    """Units in each hidden layer. With other layers than the shipped network's, the default preset
+    sets out from look-ahead."""
     learning_rate: Annotated[float, Field(gt=0, le=1), NUMBER] | None = None
     batch_size: Annotated[int, Field(ge=1, le=4096), NUMBER] | None = None
     replay_size: Annotated[int, Field(ge=1, le=1_000_000), NUMBER] | None = None
@@ -140,6 +142,8 @@ class TrainingSettings(Schema):
                 raise ValueError(
                     f"{name} is a setting of the 'paper' preset and of 'paper_fast'; leave it out"
                 )
+        if self.variant == "no_bootstrap" and self.preset != "default":
+            raise ValueError("the variant 'no_bootstrap' needs the preset 'default'")
         if self.discount_factor is not None and (self.objective or preset.objective) == "npv":
             raise ValueError(
                 "discount_factor needs the objective 'paper'; set that, or leave it out"

@@ -1,25 +1,50 @@
 """A trained policy as a safetensors file, which holds arrays and never code."""
 
+from functools import cache
+from importlib.resources import files
+
 import numpy as np
 import safetensors.numpy
 
 from core.errors import UnsupportedError
 from core.model import Model
 from policies.base import Policy
-from policies.ddqn.features import FEATURE_COUNT
-from policies.ddqn.inference import Correction
+from policies.ddqn.format_1.policy import Corrected, Correction
 from policies.ddqn.paper.policy import PaperPolicy
 from policies.ddqn.paper.process import input_size
-from policies.ddqn.policy import Corrected
+from policies.ddqn.perceptron import Perceptron
+from policies.ddqn.policy import build_learned
 from policies.lookahead.policy import lookahead_samples
 
+SHIPPED = files("policies.ddqn") / "pretrained.safetensors"
 _OTHER_PROJECT = "This policy was trained for another project. Train a new one."
 
 
 def load_policy(weights: bytes, model: Model) -> Policy:
-    """For the project that it was trained on. The names of its arrays tell the preset."""
+    """The names of its arrays tell the preset. Only a default one serves other projects too."""
     arrays = safetensors.numpy.load(weights)
-    return _corrected(arrays, model) if "plan" in arrays else _paper(arrays, model)
+    if "plan" in arrays:
+        return _corrected(arrays, model)
+    return (
+        _paper(arrays, model) if "uses_tanh" in arrays else build_learned(model, _network(arrays))
+    )
+
+
+@cache
+def pretrained_network() -> Perceptron:
+    return _network(safetensors.numpy.load(SHIPPED.read_bytes()))
+
+
+def build_pretrained(model: Model) -> Policy:
+    return build_learned(model, pretrained_network())
+
+
+def save_network(network: Perceptron) -> bytes:
+    return safetensors.numpy.save(network._asdict())
+
+
+def _network(arrays: dict[str, np.ndarray]) -> Perceptron:
+    return Perceptron(arrays["sizes"].copy(), arrays["parameters"].copy())
 
 
 def save_paper(policy: PaperPolicy) -> bytes:
@@ -38,19 +63,12 @@ def _paper(arrays: dict[str, np.ndarray], model: Model) -> PaperPolicy:
     return PaperPolicy(model, layers, uses_tanh=bool(arrays["uses_tanh"][0]))
 
 
-def save_corrected(policy: Corrected) -> bytes:
-    """The plan goes with the network, so that a better tuner cannot change a stored policy."""
-    counts = np.array([policy.samples.factors.shape[1], policy.stride], np.int32)
-    arrays = {"plan": policy.release, "samples_and_stride": counts, **policy.correction._asdict()}
-    return safetensors.numpy.save(arrays)
-
-
 def _corrected(arrays: dict[str, np.ndarray], model: Model) -> Corrected:
     if len(arrays["plan"]) != len(model.ids):
         raise UnsupportedError(_OTHER_PROJECT)
-    if arrays["sizes"][0] != FEATURE_COUNT:
-        raise UnsupportedError("This policy's network reads other inputs. Train a new one.")
     samples, stride = arrays["samples_and_stride"].tolist()
-    correction = Correction(*(arrays[name].copy() for name in Correction._fields))
-    plan = arrays["plan"].copy()
+    correction, plan = (
+        Correction(_network(arrays), arrays["embedding"].copy()),
+        arrays["plan"].copy(),
+    )
     return Corrected(model, plan, lookahead_samples(model, samples), stride, correction)

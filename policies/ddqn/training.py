@@ -1,9 +1,8 @@
 """Train a Double DQN, keep its best checkpoint, and test that on fresh scenarios."""
 
 import math
-from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple, Protocol, TypeVar, runtime_checkable
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 import torch
@@ -12,18 +11,16 @@ from core.durations.sampling import stream
 from core.durations.source import Scenarios
 from core.limits import MAX_PLAYED_CELLS
 from core.model import Model
-from policies.base import Policy, refuse_resources
+from policies.base import Policy
 from policies.baselines.early_start import EarlyStart
-from policies.catalog import warm_up_models
-from policies.ddqn.agent import CorrectionAgent, Round
+from policies.ddqn.agent import FineTuningAgent, Round
 from policies.ddqn.budget import ALL, LEARNING, Budget, ProgressCallback
 from policies.ddqn.paper.agent import PaperAgent
-from policies.ddqn.policy import Corrected
 from policies.ddqn.results import CurvePoint, Evaluation, TrainingResult
 from policies.ddqn.selection import ROUNDING, best_checkpoint
-from policies.ddqn.settings import Hyperparameters, TrainingSettings
+from policies.ddqn.settings import TrainingSettings
 from policies.ddqn.trials import Trial, run_trial, runs_at_once
-from policies.lookahead.policy import Lookahead
+from policies.warm_up import warm_up_models
 
 # Shares of the time: for one validation, for one of a large project at most, and for all.
 _VALIDATION_SHARE, _LONGEST_VALIDATION, _ALL_VALIDATIONS = 0.025, 0.1, 0.2
@@ -45,26 +42,11 @@ class Agent(Protocol[Own]):
     def learn(self, epsilon: float, most_steps: float) -> Round:
         """One round of play and gradient steps."""
 
+    def anneal(self, done: float) -> None:
+        """Let the learning rate follow the share of the learning that is done."""
 
-@runtime_checkable
-class Probing(Protocol):
-    """An agent whose rounds do not show how well it predicts, and that measures this apart."""
-
-    def probe(self) -> tuple[float, float]: ...
-
-
-@runtime_checkable
-class Annealing(Protocol):
-    """An agent whose learning rate follows the share of the learning that is done."""
-
-    def anneal(self, done: float) -> None: ...
-
-
-_AGENTS: dict[str, Callable[[Model, Hyperparameters, int], Agent[Any]]] = {
-    "default": CorrectionAgent,
-    "paper": PaperAgent,
-    "paper_fast": PaperAgent,
-}
+    def probe(self) -> tuple[float, float] | None:
+        """The mean value that the network gives its own actions, and what they really earn."""
 
 
 class Checkpoint(NamedTuple):
@@ -76,6 +58,7 @@ class Fitted(NamedTuple):
     best: Checkpoint
     weights: bytes
     untrained: Policy
+    """The network that the training set out from."""
     last: Policy
     """The network as the training left it, whatever its validation showed."""
     curve: list[CurvePoint]
@@ -97,14 +80,14 @@ def fit(
 ) -> Fitted:
     """A training without its test, for callers that hold one of their own."""
     settings = settings.completed()
-    return _fit(model, settings, Budget(settings, on_progress))
+    return _fit(model, settings, None, Budget(settings, on_progress))
 
 
 @cache
 def warm_up() -> None:
     """Compile and import all that a training needs, so that none of its time goes on that."""
     small = {"steps": 1, "batch_size": 1, "replay_size": 4096, "hidden": [2], "validation_runs": 16}
-    for preset in _AGENTS:
+    for preset in "default", "paper_fast":
         settings = TrainingSettings.model_validate(small | {"preset": preset}).completed()
         for model in warm_up_models():
             _train(model, settings, EarlyStart(), lambda *_: None)
@@ -114,7 +97,7 @@ def _train(
     model: Model, settings: TrainingSettings, active: Policy, on_progress: ProgressCallback
 ) -> TrainingResult:
     budget = Budget(settings, on_progress)
-    fitted = _fit(model, settings, budget)
+    fitted = _fit(model, settings, active, budget)
     runs = _TEST_FACTOR * _validation_runs(model, settings)
     test = model.scenarios(stream("test", settings.seed), runs)
     evaluation = _evaluate(model, fitted, active, test, budget)
@@ -127,13 +110,16 @@ def _validation_runs(model: Model, settings: TrainingSettings) -> int:
     return min(settings.validation_runs or runs_at_once(model) * pieces, most)
 
 
-def _fit(model: Model, settings: TrainingSettings, budget: Budget) -> Fitted:
-    refuse_resources(model, "A trained network")
+def _fit(model: Model, settings: TrainingSettings, active: Policy | None, budget: Budget) -> Fitted:
     hyper = settings.hyperparameters()
     torch.set_num_threads(1)
     with torch.random.fork_rng():
         torch.manual_seed(stream("weights", settings.seed))
-        agent = _AGENTS[settings.preset](model, hyper, settings.seed)
+        agent: Agent[Any] = (
+            FineTuningAgent(model, hyper, settings.seed, active)
+            if settings.preset == "default"
+            else PaperAgent(model, hyper, settings.seed)
+        )
     untrained = agent.policy()
     runs = _validation_runs(model, settings)
     validation = model.scenarios(stream("validation", settings.seed), runs)
@@ -155,8 +141,7 @@ def _fit(model: Model, settings: TrainingSettings, budget: Budget) -> Fitted:
         with budget.phase(LEARNING):
             while budget.learning_done < checkpoint / hyper.checkpoints:
                 epsilon = hyper.epsilon_at(budget.learning_done)
-                if isinstance(agent, Annealing):
-                    agent.anneal(budget.learning_done)
+                agent.anneal(budget.learning_done)
                 rounds.append(agent.learn(epsilon, budget.steps_left))
                 budget.steps += rounds[-1].steps
                 budget.rounds += 1
@@ -174,25 +159,22 @@ def _fit(model: Model, settings: TrainingSettings, budget: Budget) -> Fitted:
 def _record(
     agent: Agent[Any], budget: Budget, rounds: list[Round], epsilon: float, trial: Trial
 ) -> None:
-    def mean(values: list[float | None]) -> float | None:
-        known = [value for value in values if value is not None]
-        return float(np.mean(known)) if known else None
-
-    predicted = mean([played.predicted_q for played in rounds])
-    realised = mean([played.realised_return for played in rounds])
-    if isinstance(agent, Probing):
-        until = min(budget.time_spent + _VALIDATION_SHARE, LEARNING + 3 * _VALIDATION_SHARE)
-        with budget.phase(until):
-            predicted, realised = agent.probe()
+    probed = None
+    with budget.phase(min(budget.time_spent + _VALIDATION_SHARE, LEARNING + 3 * _VALIDATION_SHARE)):
+        probed = agent.probe()
+    predicted, realised = probed or (None, None)
+    losses = [played.loss for played in rounds if played.loss is not None]
+    transitions = sum(played.transitions for played in rounds)
     gain = trial.estimate(trial.npv[0] - trial.early_start)
     before = budget.curve[-1].transitions if budget.curve else 0
     point = CurvePoint(
         step=budget.steps,
-        transitions=before + sum(played.transitions for played in rounds),
+        transitions=before + transitions,
+        bootstrapped=sum(r.bootstrapped for r in rounds) / transitions if transitions else None,
         episodes=budget.episodes,
         seconds=round(budget.seconds, 2),
         epsilon=epsilon,
-        loss=mean([played.loss for played in rounds]),
+        loss=float(np.mean(losses)) if losses else None,
         gain=gain.mean if gain else None,
         predicted_q=predicted,
         realised_return=realised,
@@ -208,10 +190,7 @@ def _evaluate(
     budget: Budget,
 ) -> Evaluation:
     best, untrained = fitted.best, fitted.untrained
-    rivals = [best.policy, untrained]
-    # Untrained, the default preset decides exactly as the look-ahead policy does.
-    is_untrained = isinstance(untrained, Corrected) and type(active) is Lookahead
-    rivals.append(rivals[1] if is_untrained else active)
+    rivals = [best.policy, untrained, active]
     distinct = list({id(policy): policy for policy in rivals}.values())
     trial = run_trial(model, distinct, test, budget, ALL)
     npv, before, current = (trial.npv[distinct.index(policy)] for policy in rivals)

@@ -25,9 +25,9 @@ def expected_npv(
 ) -> float:
     """Push the chances of the states forward, asking the policy just when the simulator does.
 
-    States with the same future are merged. Set `remembers` for a policy that also reads when
-    finished activities ran, as the paper's network does. Raises UnsupportedError past
-    `most_states`.
+    States with the same future and the same last news are merged. Set `remembers` for a policy that
+    reads when all finished activities ran, as the paper's network does. Raises UnsupportedError
+    past `most_states`.
     """
     if not is_expressible(model):
         outcomes = model.durations.outcomes(model.evidence(), _MOST_OUTCOMES)
@@ -45,7 +45,9 @@ def expected_npv(
                 chances.sum() * worth * (model.weights[END] + to_due * model.weights[PENALTY_END])
             )
             continue
-        identity = (*states.start.T, *states.finish.T) if remembers else (space.keys(states),)
+        last = states.finish.max(axis=1)
+        merged = space.keys(states), last, (states.start == last[:, None]).sum(axis=1)
+        identity = (*states.start.T, *states.finish.T) if remembers else merged
         rows, group = _distinct(review_at, *identity)
         states, review_at, chances = states.take(rows), review_at[rows], np.bincount(group, chances)
         if (counted := counted + len(rows)) > most_states:

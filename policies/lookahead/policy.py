@@ -17,15 +17,9 @@ from core.state import State, States
 from core.work import check_work
 from policies.base import Policy
 from policies.lookahead.joint import EFFORT, JointDecision
-from policies.lookahead.rollouts import (
-    Samples,
-    by_node,
-    draw_samples,
-    fill_factors,
-    plan_of,
-    samples_of,
-)
+from policies.lookahead.rollouts import by_node, plan_of
 from policies.lookahead.sampled import Problem, decide_sampled
+from policies.lookahead.samples import Samples, draw_samples, fill_factors, samples_of
 from policies.lookahead.tuning import optimal_plan, tune_plan
 
 # The plan first slides by so many steps to the spread of the end, and then by halves of a step.

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import NEVER, UNKNOWN, Flags, Floats, Ints, Singles
-from core.durations.sampling import quantiles, stratified_ranks
 from core.durations.uncertainty import Evidence, Uncertainty
 from core.jit import inlined, inner, kernel, vectorised, wide
 from core.model import Model
@@ -18,23 +17,11 @@ from core.network.arcs import END, Network, opening_time
 from core.network.observing import observed_times
 from core.network.worklist import enlist, new_worklist, take_next
 from core.state import State
+from policies.lookahead.samples import FLOOR, Samples, discount_rest, factor_of
 from policies.lookahead.vector import lesser
 
-# Factors stop here, so that their products stay normal single-precision numbers.
-FLOOR = 1e-18
-# Single precision could not tell neighbouring periods apart at a lower rate. Values are all but
-# linear in the rate there, so the cash is scaled down instead.
-_LEAST_RATE = 1e-5
 # The terms of an arc.
 AFTER_WORK, AT_MOST, LEAST = range(3)
-
-
-class Samples(NamedTuple):
-    """A stratified sample of durations."""
-
-    ranks: Ints  # [activity, sample]; no rows where the sample was drawn for one state already
-    factors: Singles  # [activity, sample]: the discount over the whole duration
-    rate: float
 
 
 class Plan(NamedTuple):
@@ -66,48 +53,6 @@ class Rollouts(NamedTuple):
     changes: Ints  # how many nodes those are, and then their numbers
     drifts: Flags  # by node: its release differs from sample to sample
     drift: Singles  # [node, sample]: the factor by which it does
-
-
-def draw_samples(uncertainty: Uncertainty, rate: float, count: int, source: int) -> Samples:
-    ranks = stratified_ranks(len(uncertainty.first), count, source)
-    samples = Samples(ranks, np.empty(ranks.shape, np.float32), max(rate, _LEAST_RATE))
-    fill_factors(uncertainty, samples, np.full(len(ranks), count > 0))
-    return samples
-
-
-def samples_of(durations: Ints, rate: float) -> Samples:
-    """For runs [activity, run] that were drawn for one state."""
-    rate = max(rate, _LEAST_RATE)
-    factors = np.exp(np.multiply(durations, -rate, dtype=np.float32)).clip(FLOOR)
-    return Samples(durations[:0], factors, rate)
-
-
-@kernel
-def fill_factors(uncertainty: Uncertainty, samples: Samples, wanted: Flags) -> None:
-    for activity in range(len(wanted)):
-        if wanted[activity]:
-            _discount(uncertainty, samples, activity, wide(0), wide(0), samples.factors[activity])
-
-
-@kernel
-def _discount(
-    uncertainty: Uncertainty, samples: Samples, activity: int, low: int, elapsed: int, out: Singles
-) -> None:
-    """Fill in the discount over what is left of a duration of `low` or more, after `elapsed`."""
-    lengths = quantiles(uncertainty, activity, low, len(out))
-    ordered = np.empty(len(out), np.float32)
-    for rank in range(len(out)):
-        if rank > 0 and lengths[rank] == lengths[rank - 1]:
-            ordered[rank] = ordered[rank - 1]
-        else:
-            ordered[rank] = factor_of(samples.rate, float(lengths[rank] - elapsed))
-    for sample in range(len(out)):
-        out[sample] = ordered[np.uint32(samples.ranks[activity, sample])]
-
-
-@inner
-def factor_of(rate: float, periods: float) -> np.float32:
-    return np.float32(max(math.exp(-rate * max(periods, 0.0)), FLOOR))
 
 
 @inner
@@ -155,7 +100,7 @@ def open_rollouts(
                 # A running activity's row holds its finish rather than its start.
                 low, elapsed = wide(evidence.low[activity]), now - observed[node]
                 if len(samples.ranks):
-                    _discount(uncertainty, samples, activity, low, elapsed, levels[2 * node])
+                    discount_rest(uncertainty, samples, activity, low, elapsed, levels[2 * node])
                 passed = factor_of(rate, float(elapsed))
                 for sample in range(0 if len(samples.ranks) else count):
                     levels[2 * node, sample] = min(samples.factors[activity, sample] / passed, 1)
@@ -288,6 +233,18 @@ def _place_plan(
         if is_trial and release != rollouts.release[node]:
             enlist(rollouts.stale, node)
         rollouts.release[node] = release
+
+
+@inner
+def try_early_start(network: Network, rollouts: Rollouts, plan: Floats) -> None:
+    """A trial with no release dates at all. `plan` is scratch space, by node."""
+    discard_trial(rollouts)
+    for node in range(len(plan)):
+        plan[node], rollouts.release[node] = rollouts.release[node], rollouts.earliest[node]
+        enlist(rollouts.stale, node)
+    _propagate(network, rollouts, wide(0), wide(1))
+    for node in range(len(plan)):
+        rollouts.release[node] = plan[node]
 
 
 @inner

@@ -11,12 +11,12 @@ from core.state import State, States
 from policies.lookahead.rollouts import (
     Plan,
     Rollouts,
-    Samples,
     open_rollouts,
     set_release,
     slide,
     try_release,
 )
+from policies.lookahead.samples import Samples
 
 # Differences below this share of the money that moves are rounding, in single precision.
 NOISE = 1e-6

@@ -14,18 +14,8 @@ from core.network.solver import optimal_times
 from core.simulation.episodes import follow_plan, start_early
 from core.simulation.worth import NO_DATE, worthwhile
 from core.work import check_work
-from policies.lookahead.rollouts import (
-    FLOOR,
-    Rollouts,
-    Samples,
-    by_node,
-    carry,
-    factor_of,
-    open_rollouts,
-    plan_of,
-    recompute,
-    samples_of,
-)
+from policies.lookahead.rollouts import Rollouts, by_node, carry, open_rollouts, plan_of, recompute
+from policies.lookahead.samples import FLOOR, Samples, factor_of, samples_of
 
 # Very large projects get fewer rounds, which keeps their first answer within a proxy's patience.
 _MOST_ROUNDS, _FEWEST_ROUNDS, _ROUNDS_TIMES_ACTIVITIES = 240, 60, 1_000_000

@@ -15,7 +15,7 @@ from app.jobs import training
 from app.jobs.publishing import publish_once
 from app.services import projects
 from app.services.context import open_context
-from app.store import jobs
+from app.store import jobs, policies
 from tests.support.java import java, shared_java  # noqa: F401  (fixtures)
 
 # Building a client's default TLS context would take longer than most of these tests.
@@ -99,13 +99,15 @@ def _first_training():
 def publish(context, _first_training):
     """Does a worker's part for a job on Example 1. One real training serves the whole session."""
 
-    def publish(job_id, **findings):
+    def publish(job_id, rival=None, preset="default", **findings):
+        with context.database.read() as connection:
+            job = jobs.get(connection, job_id)
+            active = policies.active(connection, job["revision_id"])
         if not _first_training:
-            with context.database.read() as connection:
-                job = jobs.get(connection, job_id)
             _first_training.update(training.compute(context, job, lambda share, **shown: None))
         evaluation = _first_training["evaluation"] | findings
-        computed = _first_training | {"evaluation": evaluation}
+        computed = _first_training | {"evaluation": evaluation, "rival": rival or active}
+        computed["settings"] = computed["settings"] | {"preset": preset}
         publish_once(context.database, training, job_id, computed)
 
     return publish

@@ -2,11 +2,10 @@ import pytest
 import torch
 
 from policies.baselines.early_start import EarlyStart
-from policies.catalog import BUILT_IN_KINDS, build_policy
-from policies.ddqn.network import CorrectionNetwork
-from policies.ddqn.policy import corrected
+from policies.catalog import BUILT_IN_KINDS, PRETRAINED, build_policy
+from policies.ddqn.network import QNetwork
 from policies.ddqn.settings import TrainingSettings
-from policies.ddqn.storage import load_policy, save_corrected
+from policies.ddqn.storage import load_policy, save_network
 from policies.ddqn.training import train
 
 
@@ -18,7 +17,7 @@ def trained():
     return run
 
 
-@pytest.fixture(params=[*BUILT_IN_KINDS, "ddqn"])
+@pytest.fixture(params=[*(kind for kind in BUILT_IN_KINDS if kind != PRETRAINED), "ddqn"])
 def make_policy(request):
     """Every kind. The DDQN has wild random weights, as the promises must not rest on training."""
 
@@ -32,7 +31,7 @@ def make_policy(request):
 
 def _wild_weights(model):
     torch.manual_seed(len(model.network.tail))
-    network = CorrectionNetwork(len(model.ids), (8,))
+    network = QNetwork((8,))
     for parameter in network.parameters():
         torch.nn.init.normal_(parameter)
-    return save_corrected(corrected(build_policy("lookahead", model), network.export()))
+    return save_network(network.export())

@@ -39,7 +39,7 @@ def _about_time(reasons: Reasons) -> Iterator[Caveat]:
         end = round(float(worth.early_ends @ worth.chances))
         yield Caveat(
             code="deadline_lost",
-            message=f"The {'assumed ' * model.is_deadline_assumed}deadline, "
+            message=f"The {'assumed ' * model.project.deadline_assumed}deadline, "
             f"{when(model, model.deadline, closing=True)}, is out of reach: "
             f"with everything as early as it can be, the expected end is "
             f"{when(model, end, closing=True)}. The deadline is taken to stand, so work that is "

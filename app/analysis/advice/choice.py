@@ -9,7 +9,7 @@ from core.limits import MAX_HORIZON
 from core.model import Model
 from core.network.observing import ready_times
 from core.progress.situation import Situation
-from core.simulation.episodes import follow_plan
+from core.simulation.episodes import Outcomes, follow_plan
 from core.simulation.evaluation import orders_of
 from core.simulation.queueing import settle_queue
 from core.simulation.stepping import settle
@@ -32,6 +32,10 @@ class PolicyChoice(NamedTuple):
     @property
     def priority(self) -> Floats | None:
         return self.queue.priority if self.queue else None
+
+    def follow(self, situation: Situation, durations: Ints) -> Outcomes:
+        """Outcomes if these dates are kept to the end."""
+        return follow_plan(situation.model, self.release, durations, situation.state, self.priority)
 
 
 class Queue(NamedTuple):

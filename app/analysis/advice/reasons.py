@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field
 
 from app.analysis.advice.choice import PolicyChoice, without_echoes
 from app.analysis.advice.queues import QueueCode, Queues, weigh_with_queues
@@ -24,6 +24,7 @@ StartCode = Literal[
     "latest_start", "earns_money", "delay_costs", "nothing_to_gain", "policy_choice"
 ]
 WaitCode = Literal["saves_interest", "lag", "not_before", "no_hurry", "policy_choice", QueueCode]
+_FORCED = "lag", "not_before", "resource"
 
 
 class Start(Answer):
@@ -52,14 +53,9 @@ class Wait(Answer):
     """The id of the resource that it queues for, or keeps free."""
     open_end: str | None = None
     """The activity whose missing successor gives this hold its float; null where none does."""
-    is_hold: bool = True
+    # Derived, so that updates that were stored without it have it too.
+    is_hold: bool = Field(default_factory=lambda wait: wait["code"] not in _FORCED)
     """False where it may not start yet in any case, for its links, its date or a resource."""
-
-    @model_validator(mode="after")
-    def _by_its_code(self) -> Self:
-        """Derived, so that updates that were stored without it have it too."""
-        self.is_hold = self.code not in ("lag", "not_before", "resource")
-        return self
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,7 @@ def _cost_in_time(model: Model, delay: float, lateness: float) -> str:
     cost = (
         f"It is expected to delay the end by {max(delay, 0.1):,.1f} {unit}s, and adds "
         f"{chance if lateness > 0 else 'nothing'} to the chance of missing the "
-        f"{'assumed ' * model.is_deadline_assumed}deadline."
+        f"{'assumed ' * model.project.deadline_assumed}deadline."
     )
     if model.cash.overhead or model.cash.penalty:
         return cost

@@ -23,6 +23,8 @@ from core.simulation.evaluation import Estimate, estimate, simulate
 from core.state import States
 from core.work import work_check
 from policies.base import Policy
+from policies.catalog import PRETRAINED
+from policies.ddqn.policy import has_a_say
 
 # Differences below this share of the money at stake are rounding.
 _ROUNDING = 1e-9
@@ -172,14 +174,11 @@ def default_runs(model: Model, kinds: Collection[str]) -> int:
 
 def default_kinds(model: Model) -> list[str]:
     """The policies that need no training, less those that would be slow or are sure to refuse."""
+    looking = ["lookahead", *[PRETRAINED] * has_a_say(model)]
     if model.pools:
-        return [
-            "early_start",
-            "lookahead",
-            *["exact"] * (model.is_certain and len(model.ids) <= 40),
-        ]
+        return ["early_start", *looking, *["exact"] * (model.is_certain and len(model.ids) <= 40)]
     is_small = model.is_certain or len(model.ids) <= 40
-    return ["early_start", "rigid", *["dynamic"] * is_small, "lookahead", *["exact"] * is_small]
+    return ["early_start", "rigid", *["dynamic"] * is_small, *looking, *["exact"] * is_small]
 
 
 def compare(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -12,29 +13,27 @@ from app.analysis.advice.cautions import cautions
 from app.analysis.advice.choice import PolicyChoice, choose
 from app.analysis.advice.reasons import reasons_for
 from app.analysis.forecast import statistics
-from app.analysis.forecast.causes import causes_of, ranked_risks
+from app.analysis.forecast.causes import ranked_risks
+from app.analysis.forecast.influence import Influence
 from app.analysis.forecast.results import (
     ActivityForecast,
     Forecast,
     Method,
-    Prospects,
     RiskForecast,
     Status,
 )
-from app.analysis.forecast.runs import BudgetedPlay, OverBudgetError, Runs, as_it_happened, runs_of
+from app.analysis.forecast.runs import BudgetedPlay, OverBudgetError, Runs, runs_of
+from app.analysis.forecast.tallies import Played
 from app.analysis.forecast.usage import resource_forecasts
-from core.arrays import UNKNOWN, Floats, Ints
+from core.arrays import UNKNOWN, Ints
 from core.durations.sampling import stream
 from core.errors import InvalidInputError, UnsupportedError
 from core.fields import NUMBER, Schema
 from core.model import Model
 from core.progress.situation import situation_of
 from core.project.report import Caveat, Report
-from core.simulation.balances import balances
-from core.simulation.episodes import Outcomes, critical_shares, follow_plan, start_early
-from core.simulation.evaluation import estimate
+from core.simulation.episodes import Outcomes, critical_shares
 from core.state import State
-from core.work import check_work
 from policies.base import Policy
 
 DEFAULT_RUNS, MAX_RUNS = 2_000, 100_000
@@ -86,11 +85,7 @@ def forecast(
     reasons = reasons_for(situation, policy, choice)
     warnings = cautions(model, reasons)
     runs = runs_of(situation, stream("forecast", settings.seed), count)
-
-    def follow(durations: Ints) -> Outcomes:
-        state = situation.state
-        return follow_plan(situation.model, choice.release, durations, state, choice.priority)
-
+    follow = partial(choice.follow, situation)
     risks = ranked_risks(model, runs, follow)
     if settings.method != "release_dates" and not policy.has_fixed_dates:
         with suppress(OverBudgetError):
@@ -104,7 +99,9 @@ def forecast(
             )
     if not (reasons.plans_ahead or policy.has_fixed_dates):
         warnings.append(LATER_WAITS)
-    return _forecast(model, runs, follow, "release_dates", choice, risks, warnings)
+    holds_nothing = not model.pools and choice.release.max() <= situation.state.time
+    play = None if holds_nothing else follow
+    return _forecast(model, runs, play, "release_dates", choice, risks, warnings)
 
 
 def run_count(models: Sequence[Model], settings: ForecastSettings) -> int:
@@ -145,91 +142,48 @@ def affordable(runs: Runs, policy: Policy, settings: ForecastSettings) -> tuple[
     return runs, BudgetedPlay(situation, policy, 2 * budget)
 
 
-class Tally:
-    """Every run's NPV and end, and the first piece of runs in full."""
-
-    def __init__(self, model: Model, runs: Runs) -> None:
-        self._model, self._situation, self._source = model, runs.situation, runs.source
-        self.npv: Floats = np.empty(0)
-        self.ends: Ints = np.empty(0, np.int32)
-        self.peak_funding: Floats = np.empty(0)
-
-    def add(self, durations: Ints, outcomes: Outcomes) -> Outcomes:
-        causes = causes_of(self._situation, self._source, len(self.npv), len(outcomes.npv))
-        stretch = causes.stretch(durations) if causes else np.empty(0)
-        durations, outcomes = as_it_happened(self._model, self._situation, durations, outcomes)
-        if causes:
-            durations, outcomes = causes.real_outcomes(self._model, durations, outcomes, stretch)
-        if not len(self.npv):
-            self._durations, self.first = durations, outcomes
-            self._risk_costs = causes.risk_payments(self._model, outcomes.start) if causes else None
-        self.npv, self.ends = np.append(self.npv, outcomes.npv), np.append(self.ends, outcomes.end)
-        return outcomes
-
-    def prospects(self, chances: Floats, exact: bool, last_end: int) -> Prospects:
-        model, first_chances = self._model, _first(chances, self.first)
-        cash = balances(model, self._durations, self.first, last_end, self._risk_costs)
-        self.peak_funding = cash.peak_funding
-        return Prospects(
-            npv=statistics.amounts(self.npv, chances, exact),
-            finish=statistics.finish(model.timeline, self.ends, chances),
-            on_time=float(chances[self.ends <= model.deadline].sum() / chances.sum()),
-            cash_curve=statistics.cash_curve(model.timeline, cash, first_chances),
-            cash_by_month=statistics.cash_by_month(cash.months, first_chances),
-            peak_funding=statistics.amounts(cash.peak_funding, first_chances, exact),
-        )
-
-
-def _first(chances: Floats, first: Outcomes) -> Floats:
-    some = chances[: len(first.npv)]
-    return some / float(some.sum())
-
-
 def _forecast(
     model: Model,
     runs: Runs,
-    play: Callable[[Ints], Outcomes],
+    play: Callable[[Ints], Outcomes] | None,
     method: Method,
     choice: PolicyChoice,
     risks: list[RiskForecast],
     warnings: list[Caveat],
 ) -> Forecast:
     situation, timeline = runs.situation, model.timeline
-    advised, early = Tally(model, runs), Tally(model, runs)
-    critical, influence, chances = np.zeros(len(model.ids)), None, np.empty(0)
-    for durations, shares in runs.pieces():
-        check_work()
-        _, _, npv, ends = advised.add(durations, play(durations))
-        early.add(durations, start_early(situation.model, durations, situation.state))
+    played = Played(model, runs, play)
+    critical, influence = np.zeros(len(model.ids)), None
+    for durations, shares, outcomes, causes in played.pieces():
         critical += critical_shares(situation.model, situation.state, durations, shares)
-        causes = causes_of(situation, runs.source, len(chances), len(shares))
-        own, results = durations - causes.twins() if causes else durations, np.array([npv, ends])
-        influence = influence or statistics.Influence(own, results, is_paired=bool(causes))
+        own = durations - causes.twins() if causes else durations
+        results = np.array([outcomes.npv, outcomes.end])
+        influence = influence or Influence(own, results, is_paired=bool(causes))
         influence.add(own, results, shares)
-        chances = np.append(chances, shares)
     assert influence is not None
     critical[situation.reported.finish != UNKNOWN] = 0
-    last_end = int(max(advised.first.end.max(), early.first.end.max()))
+    advised, early = played.advised, played.early
+    own_prospects, early_prospects = played.prospects()
     by_activity = zip(
         model.ids,
         statuses(situation.reported),
-        statistics.times(timeline, advised.first.start, _first(chances, advised.first)),
+        statistics.times(timeline, advised.first.start, played.first_chances),
         critical.round(12).tolist(),
         *(column.T.tolist() for column in influence.correlations_and_slopes()),
         strict=True,
     )
     return Forecast(
-        **dict(advised.prospects(chances, runs.exact, last_end)),
+        **dict(own_prospects),
         time=situation.state.time,
         date=timeline.date_of(situation.state.time),
         deadline=model.deadline,
         deadline_date=timeline.date_of(model.deadline, closing=True),
-        deadline_assumed=model.is_deadline_assumed,
+        deadline_assumed=model.project.deadline_assumed,
         method=method,
         runs=runs.count,
         exact=runs.exact,
-        early_start=early.prospects(chances, runs.exact, last_end),
-        gain=estimate(advised.npv - early.npv, chances if runs.exact else None),
+        early_start=early_prospects,
+        gain=played.mean(played.gain),
         activities=[
             ActivityForecast(
                 id=name,
@@ -244,7 +198,7 @@ def _forecast(
         ],
         risks=risks,
         resources=resource_forecasts(
-            situation, choice, advised.first, early.first, _first(chances, advised.first)
+            situation, choice, advised.first, early.first, played.first_chances
         ),
         warnings=warnings,
     )

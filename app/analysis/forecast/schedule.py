@@ -57,7 +57,7 @@ def advised_schedule(model: Model, policy: Policy, report: Report) -> Schedule:
         date=date(state.time),
         deadline=model.deadline,
         deadline_date=date(model.deadline, closing=True),
-        deadline_assumed=model.is_deadline_assumed,
+        deadline_assumed=model.project.deadline_assumed,
         finish=end,
         finish_date=date(end, closing=True),
         early_finish=early_end,

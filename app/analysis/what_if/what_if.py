@@ -1,8 +1,9 @@
 """Play a project and its alternatives on the same runs, so that luck cancels in the differences."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,12 +16,12 @@ from app.analysis.forecast.forecast import (
     LATER_WAITS,
     MAX_CELLS,
     ForecastSettings,
-    Tally,
     affordable,
     run_count,
 )
 from app.analysis.forecast.results import Method
 from app.analysis.forecast.runs import OverBudgetError, Runs, runs_of
+from app.analysis.forecast.tallies import Played
 from app.analysis.what_if.results import (
     AlternativeForecast,
     CaseForecast,
@@ -34,9 +35,8 @@ from core.errors import InvalidInputError, UnsupportedError
 from core.model import Model
 from core.progress.situation import situation_of
 from core.project.report import Caveat, Report
-from core.simulation.episodes import Outcomes, follow_plan, start_early
-from core.simulation.evaluation import Estimate, estimate
-from core.work import check_work
+from core.simulation.episodes import Outcomes
+from core.simulation.evaluation import Estimate
 from policies.base import Policy
 
 _OTHER_CALENDAR = Caveat(
@@ -70,29 +70,6 @@ class Case:
         self.situation = situation_of(model, report)
         self.choice = choose(self.situation, policy)
 
-    def follow(self, durations: Ints) -> Outcomes:
-        model, state, choice = self.situation.model, self.situation.state, self.choice
-        return follow_plan(model, choice.release, durations, state, choice.priority)
-
-
-@dataclass(frozen=True)
-class _Played:
-    case: Case
-    advised: Tally
-    early: Tally
-    chances: Floats
-    exact: bool
-
-    @property
-    def gain(self) -> Floats:
-        return self.advised.npv - self.early.npv
-
-    def on_time(self, tally: Tally) -> Floats:
-        return (tally.ends <= self.case.model.deadline).astype(np.float64)
-
-    def mean(self, values: Floats | Ints) -> Estimate:
-        return estimate(values.astype(np.float64), self.chances if self.exact else None)
-
 
 def what_if(
     today: Case, alternatives: Sequence[Case], risks: Sequence[Case], settings: ForecastSettings
@@ -115,14 +92,17 @@ def what_if(
         date=today.model.timeline.date_of(time),
         method=method,
         runs=len(base.chances),
-        exact=base.exact,
-        today=_forecast(base, method),
-        alternatives=[_alternative(each, base, method) for each in others[: len(alternatives)]],
+        exact=base.runs.exact,
+        today=_forecast(today, base, method),
+        alternatives=[
+            _alternative(case, each, base, method)
+            for case, each in zip(alternatives, others, strict=False)
+        ],
         deadline_risks=[_risk_point(each) for each in others[len(alternatives) :]],
     )
 
 
-def _play_all(cases: list[Case], settings: ForecastSettings) -> tuple[Method, list[_Played]]:
+def _play_all(cases: list[Case], settings: ForecastSettings) -> tuple[Method, list[Played]]:
     """By one method: a replay gains more than fixed dates do, which is no merit of a change."""
     source, count = stream("forecast", settings.seed), run_count([c.model for c in cases], settings)
     runs = [runs_of(case.situation, source, count) for case in cases]
@@ -142,40 +122,34 @@ def _play_all(cases: list[Case], settings: ForecastSettings) -> tuple[Method, li
                 "for the method 'auto'.",
                 field="method",
             )
-    return "release_dates", [_play(c, r, c.follow) for c, r in zip(cases, runs, strict=True)]
+    return "release_dates", [_play(c, r) for c, r in zip(cases, runs, strict=True)]
 
 
-def _play(case: Case, runs: Runs, play: Callable[[Ints], Outcomes]) -> _Played:
-    situation, chances = case.situation, np.empty(0)
-    advised, early = Tally(case.model, runs), Tally(case.model, runs)
-    for durations, shares in runs.pieces():
-        check_work()
-        advised.add(durations, play(durations))
-        early.add(durations, start_early(situation.model, durations, situation.state))
-        chances = np.append(chances, shares)
-    return _Played(case, advised, early, chances, runs.exact)
+def _play(case: Case, runs: Runs, play: Callable[[Ints], Outcomes] | None = None) -> Played:
+    played = Played(case.model, runs, play or partial(case.choice.follow, case.situation))
+    deque(played.pieces(), maxlen=0)
+    return played
 
 
-def _forecast(played: _Played, method: Method) -> CaseForecast:
-    case, model = played.case, played.case.model
+def _forecast(case: Case, played: Played, method: Method) -> CaseForecast:
+    model, (advised, early) = case.model, played.prospects()
     reasons = reasons_for(case.situation, case.policy, case.choice)
     is_whole = method == "replay" or reasons.plans_ahead or case.policy.has_fixed_dates
-    last_end = int(max(played.advised.first.end.max(), played.early.first.end.max()))
     return CaseForecast(
-        **dict(played.advised.prospects(played.chances, played.exact, last_end)),
+        **dict(advised),
         deadline=model.deadline,
         deadline_date=model.timeline.date_of(model.deadline, closing=True),
-        deadline_assumed=model.is_deadline_assumed,
+        deadline_assumed=model.project.deadline_assumed,
         deadline_risk=model.project.deadline_risk,
-        early_start=played.early.prospects(played.chances, played.exact, last_end),
+        early_start=early,
         gain=played.mean(played.gain),
         warnings=cautions(model, reasons) + [LATER_WAITS] * (not is_whole),
     )
 
 
-def _alternative(played: _Played, base: _Played, method: Method) -> AlternativeForecast:
-    forecast, less = _forecast(played, method), partial(_paired, played, base)
-    if played.case.model.project.calendar != base.case.model.project.calendar:
+def _alternative(case: Case, played: Played, base: Played, method: Method) -> AlternativeForecast:
+    forecast, less = _forecast(case, played, method), partial(_paired, played, base)
+    if played.model.project.calendar != base.model.project.calendar:
         forecast.warnings.append(_OTHER_CALENDAR)
     difference = Difference(
         npv=less(lambda each: each.advised.npv),
@@ -184,12 +158,12 @@ def _alternative(played: _Played, base: _Played, method: Method) -> AlternativeF
         peak_funding=less(lambda each: each.advised.peak_funding),
         gain=less(lambda each: each.gain),
     )
-    return AlternativeForecast(**dict(forecast), name=played.case.name, difference=difference)
+    return AlternativeForecast(**dict(forecast), name=case.name, difference=difference)
 
 
-def _paired(one: _Played, other: _Played, values: Callable[[_Played], Floats | Ints]) -> Estimate:
+def _paired(one: Played, other: Played, values: Callable[[Played], Floats | Ints]) -> Estimate:
     mine, theirs = values(one), values(other)
-    if one.exact:
+    if one.runs.exact:
         mean = one.mean(mine).mean - other.mean(theirs).mean
         return Estimate(mean=mean, interval=(mean, mean))
     # Funding is known for the first runs only, whose number depends on the project's size.
@@ -197,8 +171,8 @@ def _paired(one: _Played, other: _Played, values: Callable[[_Played], Floats | I
     return one.mean(mine[:shared] - theirs[:shared])
 
 
-def _risk_point(played: _Played) -> RiskPoint:
-    model, advised, early = played.case.model, played.advised, played.early
+def _risk_point(played: Played) -> RiskPoint:
+    model, advised, early = played.model, played.advised, played.early
     return RiskPoint(
         deadline_risk=model.project.deadline_risk,
         gain=played.mean(played.gain),

@@ -4,12 +4,13 @@ from fastapi import Body, Response
 
 from app.api.creating import IdempotencyKey, created
 from app.api.problems import problems
-from app.api.routing import AppContext, CurrentCaller, examples, keyed_router
+from app.api.routing import AppContext, CurrentCaller, ProjectId, examples, keyed_router
 from app.examples import PAPER_EXAMPLE, REALISTIC_EXAMPLE
 from app.schemas.jobs import Job
-from app.schemas.trainings import TrainingRequest
+from app.schemas.trainings import Retraining, TrainingRequest
 from app.services import jobs, trainings
 from app.services.idempotency import Once
+from policies.ddqn.settings import TrainingSettings
 
 router = keyed_router("Jobs")
 _EXAMPLES = examples(
@@ -18,6 +19,9 @@ _EXAMPLES = examples(
     as_in_the_paper={"project_id": PAPER_EXAMPLE, "preset": "paper", "episodes": 500},
 )
 TrainingBody = Annotated[TrainingRequest, Body(openapi_examples=_EXAMPLES)]
+RetrainingBody = Annotated[
+    TrainingSettings, Body(openapi_examples=examples(one_minute={"time_limit": 60}))
+]
 
 
 @router.post(
@@ -28,8 +32,8 @@ def start_training(
 ) -> Response:
     """Queue the training of a DDQN for the project's current revision.
 
-    The job's result has the `policy_id`. The new policy becomes active unless a paired test on
-    fresh scenarios shows it worse than the active one.
+    The job's result has the `policy_id`. The new policy becomes active once a paired test on
+    fresh scenarios has not shown it worse than the active one.
     """
     once = Once(key, f"trainings {caller.id}", training)
     job = once.run(
@@ -38,3 +42,23 @@ def start_training(
         lambda made: jobs.get(context, made["id"]),
     )
     return created(job, f"/v1/jobs/{job.id}", once, 202)
+
+
+@router.get("/projects/{project_id}/retraining", responses=problems(404))
+def get_retraining(context: AppContext, project_id: ProjectId) -> Retraining:
+    """Whether the project is trained again after each revision, and how."""
+    return trainings.retraining(context, project_id)
+
+
+@router.put("/projects/{project_id}/retraining", responses=problems(404, 413, 415))
+def set_retraining(
+    context: AppContext, project_id: ProjectId, settings: RetrainingBody
+) -> Retraining:
+    """Queue a training with these settings after each later revision that changes the plan."""
+    return trainings.set_retraining(context, project_id, settings)
+
+
+@router.delete("/projects/{project_id}/retraining", status_code=204, responses=problems(404))
+def stop_retraining(context: AppContext, project_id: ProjectId) -> None:
+    """Queue no more trainings after revisions. One that is queued already goes on."""
+    trainings.stop_retraining(context, project_id)

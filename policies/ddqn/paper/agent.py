@@ -51,7 +51,7 @@ class PaperAgent:
         play = self._play("training", count, self._episodes)
         self._episodes += count
         losses: list[float] = []
-        transitions, state = 0, self._units.inputs(play.observation)
+        transitions, bootstrapped, state = 0, 0, self._units.inputs(play.observation)
         while len(play.runs) and len(losses) < most_steps:
             check_work()
             actions = self._explore(state, play.legal, epsilon)
@@ -59,9 +59,10 @@ class PaperAgent:
             before, state = state, self._units.inputs(play.observation)
             self._remember(before, actions, move, state, play.legal)
             transitions += len(actions)
+            bootstrapped += int(np.count_nonzero(move.discount))
             losses += self._replay_for(len(actions), most_steps - len(losses))
         loss = float(np.mean(losses)) if losses else None
-        return Round(len(losses), transitions, loss, None, None)
+        return Round(len(losses), transitions, loss, bootstrapped)
 
     def probe(self) -> tuple[float, float]:
         """Mean Q of the greedy actions, and the mean return, discounted alike, that followed them.

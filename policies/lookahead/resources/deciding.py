@@ -1,5 +1,8 @@
 """One decision under uncertainty: slide the plan to fit progress, then try other starts."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from core.arrays import UNKNOWN, Floats, Ints
@@ -16,30 +19,56 @@ _FEWEST_RUNS, _MOST_CHANGES = 16, 40
 _NEGLIGIBLE_RISK = 1e-4
 
 
-def improved(bed: Testbed, plan: Plan, stride: int, budget: int) -> Plan:
+class Change(NamedTuple):
+    """One start put off, or one activity that waits put first; and how that did in the race."""
+
+    activity: int
+    plan: Plan
+    gain: float
+    error: float
+    spread: float
+    delays: Ints  # of the end, by run
+
+
+# Takes the plan or one of the changes, which come with the surest gain first.
+Judge = Callable[[Testbed, Plan, list[Change]], Plan]
+
+
+def surest(bed: Testbed, plan: Plan, changes: list[Change]) -> Plan:
+    is_sure = changes and sure_gain(bed, changes[0]) > 0
+    return changes[0].plan if is_sure else plan
+
+
+def sure_gain(bed: Testbed, change: Change) -> float:
+    return change.gain - _SURE * change.error - 1e-9 * bed.model.turnover
+
+
+def improved(bed: Testbed, plan: Plan, stride: int, budget: int, judge: Judge) -> Plan:
     """No change is made that adds to the chance of being late."""
     if bed.state.start.min() != UNKNOWN:
         return plan
     dated = plan.release > 0
     slid = [plan._replace(release=plan.release + dated * np.int32(k * stride)) for k in _SLIDES]
-    plan = _race(bed, [plan, early_plan(bed.model), *slid], budget // 3, has_early=True)
+    plans = dict(enumerate([early_plan(bed.model), *slid]))
+    plan = surest(bed, plan, _race(bed, plan, plans, budget // 3, has_early=True))
     others = _other_starts(bed, plan, stride)
-    return _race(bed, [plan, *others], budget - bed.work) if others else plan
+    return judge(bed, plan, _race(bed, plan, others, budget - bed.work)) if others else plan
 
 
-def _other_starts(bed: Testbed, plan: Plan, stride: int) -> list[Plan]:
-    """The plan with one start put off, or with one activity that waits put first."""
+def settled(bed: Testbed, plan: Plan) -> State:
+    """The state once the plan's starts for the present are made."""
     model, (now, start, finish) = bed.model, bed.state
     assert model.pools
-    network, pools, longest = model.network, model.pools, model.uncertainty.longest
+    after, release = State(now, start.copy(), finish.copy()), np.minimum(plan.release, bed.latest)
+    longest = model.uncertainty.longest
+    settle_queue(model.network, model.pools, longest, after, release, plan.priority)
+    return after
 
-    def settled(orders: Plan) -> State:
-        after, release = State(now, start.copy(), finish.copy()), np.minimum(orders[0], bed.latest)
-        settle_queue(network, pools, longest, after, release, orders.priority)
-        return after
 
-    after, others = settled(plan), []
-    is_eligible = (start == UNKNOWN) & (ready_times(network, after) <= now)
+def _other_starts(bed: Testbed, plan: Plan, stride: int) -> dict[int, Plan]:
+    """By activity: the plan with its start put off or, if it waits, with it put first."""
+    (now, start, _), after, others = bed.state, settled(bed, plan), {}
+    is_eligible = (start == UNKNOWN) & (ready_times(bed.model.network, after) <= now)
     seen = {after.start.tobytes()}
     for activity in np.flatnonzero(is_eligible)[:_MOST_CHANGES].tolist():
         release, priority = plan.release.copy(), plan.priority.copy()
@@ -49,14 +78,17 @@ def _other_starts(bed: Testbed, plan: Plan, stride: int) -> list[Plan]:
             release[activity] = now + stride
         else:
             priority[activity] = np.inf
-        if (key := settled(Plan(release, priority)).start.tobytes()) not in seen:
+        if (key := settled(bed, Plan(release, priority)).start.tobytes()) not in seen:
             seen.add(key)
-            others.append(Plan(release, priority))
+            others[activity] = Plan(release, priority)
     return others
 
 
-def _race(bed: Testbed, plans: list[Plan], budget: int, *, has_early: bool = False) -> Plan:
-    """The first plan, or one that surely beats it. Those behind drop out as runs are added."""
+def _race(
+    bed: Testbed, plan: Plan, others: dict[int, Plan], budget: int, *, has_early: bool = False
+) -> list[Change]:
+    """The others that lasted against a plan. Those behind drop out as runs are added."""
+    plans, keys = [plan, *others.values()], [UNKNOWN, *others]
     every, stop, total = stacked(plans), bed.work + budget, len(bed.chances)
     assert bed.model.pools
     rows, values, ends = (
@@ -65,7 +97,7 @@ def _race(bed: Testbed, plans: list[Plan], budget: int, *, has_early: bool = Fal
         np.empty((len(plans), 0), np.int32),
     )
     if len(plans) * _FEWEST_RUNS * bed.model.pools.run_work > 4 * budget and not bed.is_exact:
-        return plans[0]
+        return []
     while True:
         done = values.shape[1]
         upto = total if bed.is_exact or bed.model.has_scenarios else max(2 * done, _FEWEST_RUNS * 2)
@@ -76,15 +108,25 @@ def _race(bed: Testbed, plans: list[Plan], budget: int, *, has_early: bool = Fal
         gain, error = _paired(bed, values)
         is_safe = _is_safe(bed, ends, has_early and done == 0)
         if not is_safe[0]:
-            return every.row(rows[np.where(is_safe, gain, -np.inf).argmax()])
+            # The plan has become too risky, so the best of the safe ones must win.
+            best = rows[np.where(is_safe, gain, -np.inf).argmax()]
+            return [Change(keys[best], plans[best], np.inf, 0.0, 0.0, ends[0] * 0)]
         room = int((stop - bed.work) / (each * values.shape[1]))
         hope = np.where(is_safe, gain + error, -np.inf)
         hope[0] = np.inf
         kept = np.argsort(-hope, kind="stable")[: min(room, np.count_nonzero(hope > 0))]
         if len(kept) < 2 or values.shape[1] >= total:
-            sure = np.where(is_safe, gain - _SURE * error, -np.inf)
-            sure[0] = 1e-9 * bed.model.turnover
-            return every.row(rows[sure.argmax()])
+            spread, order = (
+                (values - values[0]).std(axis=1),
+                np.argsort(_SURE * error - gain, kind="stable"),
+            )
+            return [
+                Change(
+                    keys[rows[k]], plans[rows[k]], gain[k], error[k], spread[k], ends[k] - ends[0]
+                )
+                for k in order.tolist()
+                if k and is_safe[k]
+            ]
         rows, values, ends = rows[kept], values[kept], ends[kept]
 
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Ints
 from core.durations.source import Scenarios
 from core.model import Model
 from core.simulation.plans import Plan, Testbed, is_on_plan, stacked
 from core.state import State, States
 from policies.base import Policy
-from policies.lookahead.resources.deciding import improved
+from policies.lookahead.resources.deciding import Judge, improved, surest
 from policies.lookahead.resources.known import annealed_plans
 from policies.lookahead.resources.thinning import thinned
 from policies.lookahead.resources.tuning import tune_plan, tuning_work
@@ -34,12 +34,12 @@ class ResourceLookahead(Policy):
     def decide(self, model: Model, states: States) -> Ints:
         return self.orders(model, states)[0]
 
-    def orders(self, model: Model, states: States) -> tuple[Ints, Floats]:
+    def orders(self, model: Model, states: States, judge: Judge = surest) -> Plan:
         answers: dict[bytes, Plan] = {}
         keys = [row.tobytes() for row in np.column_stack(states)]
         for row, key in enumerate(keys):
             if key not in answers:
-                answers[key] = self._plan_from(model, states.row(row))
+                answers[key] = self._plan_from(model, states.row(row), judge)
         return stacked([answers[key] for key in keys])
 
     def plans_ahead(self, model: Model, *, is_known: bool) -> bool:
@@ -49,14 +49,14 @@ class ResourceLookahead(Policy):
     def effort(self) -> int:
         return _EFFORT
 
-    def _plan_from(self, model: Model, state: State) -> Plan:
+    def _plan_from(self, model: Model, state: State, judge: Judge) -> Plan:
         assert model.pools
         budget = min(_DECISION_RUNS * model.pools.run_work, _MOST_WORK)
         if self.model.is_certain and model is self.model and is_on_plan(model, state, self.plan):
             return self.plan
         bed = Testbed(model, state, _runs(model, state))
         if len(bed.chances) > 1:
-            plan = improved(bed, self.plan, self.stride, budget)
+            plan = improved(bed, self.plan, self.stride, budget, judge)
             return thinned(bed, plan, budget // 2, only_holds=True)
         return _for_known_durations(bed, budget, 1, self.plan)
 

@@ -1,3 +1,5 @@
+import pytest
+
 from app.examples import example
 from app.services.context import open_context
 
@@ -22,7 +24,7 @@ def test_a_trained_policy_becomes_active_and_keeps_its_record(client, train):
     policy_id = train()
     assert ask(client).json()["policy"] == {"id": policy_id, "kind": "ddqn"}
     stored = client.get(f"/v1/policies/{policy_id}").json()
-    assert (stored["active"], stored["revision"], stored["format_version"]) == (True, 1, 1)
+    assert (stored["active"], stored["revision"], stored["format_version"]) == (True, 1, 2)
     assert stored["settings"]["steps"] == 1
     assert stored.pop("curve")
     assert client.get(f"{EXAMPLE}/policies").json()["items"] == [stored]
@@ -34,9 +36,21 @@ def test_a_worse_policy_is_stored_but_not_activated(client, train):
     assert ask(client, "ddqn").json()["policy"]["id"] == worse
 
 
-def test_an_untested_policy_replaces_lookahead_but_not_a_trained_one(client, train):
-    first, _ = (train(gain_over_active=None) for _ in range(2))
-    assert ask(client).json()["policy"]["id"] == first
+def test_a_new_project_is_served_by_the_shipped_network(client):
+    shipped = {"id": "pretrained", "kind": "ddqn"}
+    assert ask(client).json()["policy"] == ask(client, "pretrained").json()["policy"] == shipped
+
+
+@pytest.mark.parametrize("runs", [0, 15])
+def test_no_policy_takes_over_untested(client, train, runs):
+    train(runs=runs, exact=False)
+    assert ask(client).json()["policy"]["id"] == "pretrained"
+
+
+def test_a_policy_does_not_replace_one_that_it_was_not_tested_against(client, train):
+    choose(client, "exact")
+    train(rival="pretrained")
+    assert ask(client).json()["policy"]["id"] == "exact"
 
 
 def test_the_previous_policy_can_be_brought_back(client, train):
@@ -48,10 +62,45 @@ def test_the_previous_policy_can_be_brought_back(client, train):
     assert ask(client).json()["policy"] == previous
 
 
-def test_a_policy_stays_with_its_revision(client, train):
+def test_a_policy_carries_over_and_says_what_it_was_trained_for(client, train):
     policy_id = train()
+    added = {"5": {"duration": {"min": 1, "max": 3}, "fixed_cost": 9}}
+    for change in {"deadline": 30}, {"activities": added}:
+        assert client.patch(EXAMPLE, json=change).json()["active_policy"] == policy_id
+    carried = {"id": policy_id, "kind": "ddqn", "trained_for_revision": 1}
+    for name in "auto", "ddqn", policy_id:
+        assert ask(client, name).json()["policy"] == carried
+    what_if = {"alternatives": [{"patch": {"deadline": 35}}]}
+    assert client.post(f"{EXAMPLE}/what-ifs", json=what_if).json()["policy"] == carried
+
+
+def test_a_training_that_ends_after_a_revision_serves_that_too(client, queue_training, publish):
+    job_id = queue_training()
+    client.patch(EXAMPLE, json={"deadline": 30})
+    publish(job_id)
+    assert ask(client).json()["policy"]["trained_for_revision"] == 1
+
+
+def test_each_revision_of_the_plan_replaces_the_training_that_the_last_one_queued(client):
+    def jobs():
+        listed = client.get("/v1/jobs").json()["items"]
+        return sorted((job["revision"], job["status"], job["settings"]["steps"]) for job in listed)
+
+    path = f"{EXAMPLE}/retraining"
+    assert client.get(path).json() == {"settings": None, "job_id": None}
+    assert client.put(path, json={"steps": 7}).json()["settings"]["steps"] == 7
+    for change in {"deadline": 30}, {"deadline": 31}, {"name": "Only a label"}:
+        client.patch(EXAMPLE, json=change)
+    assert jobs() == [(2, "cancelled", 7), (3, "queued", 7)]
+    assert client.delete(path).status_code == 204
+    client.patch(EXAMPLE, json={"deadline": 32})
+    assert len(jobs()) == 2
+
+
+def test_a_paper_network_stays_with_its_revision(client, train):
+    policy_id = train(preset="paper")
     client.put(EXAMPLE, json=example("example-1") | {"deadline": 30})
-    assert ask(client).json()["policy"]["kind"] == "lookahead"
+    assert ask(client).json()["policy"]["id"] == "pretrained"
     assert ask(client, "ddqn").status_code == 409
     for answer in (ask(client, policy_id), choose(client, policy_id)):
         assert answer.status_code == 409

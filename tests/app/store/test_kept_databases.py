@@ -74,3 +74,13 @@ def test_a_retry_is_recognised_across_the_upgrade(settings, database_url, serve)
         name = facts["project"]["name"].upper()
         found = client.get("/v1/projects", params={"name": name}).json()["items"]
         assert facts["project_id"] in [project["id"] for project in found]
+
+
+def test_a_policy_of_the_first_format_serves_again_after_a_revert(settings, database_url, serve):
+    facts = restore(KEPT / "0.1.0", settings, database_url)
+    with open_context(settings) as context:
+        client, path = serve(context), f"/v1/projects/{facts['project_id']}"
+        assert client.patch(path, json={"deadline": 31}).json()["active_policy"] == "pretrained"
+        client.post(f"{path}/revisions/1/revert")
+        decision = client.post(f"{path}/decisions", json=facts["states"][0]).json()
+        assert decision["policy"]["id"] == facts["policy_id"]

@@ -14,8 +14,8 @@ import os, sys
 from app.services.context import open_context
 from app.services.projects import store_examples
 from app.settings import read_settings
-from policies.catalog import warm_up_models
-warm_up_models()
+from policies.warm_up import warm_up_models
+list(warm_up_models())
 for _ in range(3):
     if os.fork() == 0:
         with open_context(read_settings()) as context:

@@ -87,6 +87,7 @@ export const POLICY_NAMES = {
   rigid: "Rigid",
   dynamic: "Dynamic",
   lookahead: "Look-ahead",
+  pretrained: "Pretrained network",
   exact: "Exact",
 };
 

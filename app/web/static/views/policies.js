@@ -11,6 +11,7 @@ const RULES = {
   rigid: "Keeps to fixed dates that allow for the longest durations.",
   dynamic: "Starts an activity if that looks best with hindsight, on average.",
   lookahead: "Tunes a start date for each activity, and checks it by simulation at each decision.",
+  pretrained: "The network that ships with Floatwise. It refines look-ahead, and needs no training.",
   exact: "The optimum, for known durations or very small projects.",
 };
 
@@ -23,11 +24,13 @@ export async function policiesTab(workspace, { showHeading }) {
 
 async function activeCard({ project, path }, changed) {
   const current = project.active_policy;
-  const rule = RULES[current] ?? "A network that was trained for this plan.";
+  const stored = await getAll(`${path}/policies`);
+  const { revision } = stored.find(({ id }) => id === current) ?? {};
+  const rule = RULES[current] ?? `A network that was trained for revision ${revision}.`;
   const summary = note(h("strong", policyName(current)), ". ", rule);
   if (!session.may("writer")) return card("Policy in use", summary);
-  const trained = (await getAll(`${path}/policies`))
-    .filter(({ revision }) => revision === project.revision)
+  const trained = stored
+    .filter((one) => one.carries_over || one.revision === project.revision || one.id === current)
     .map(({ id, created_at: created }) => [id, `${policyName(id)}, ${timestamp(created)}`]);
   const choice = select([...trained, ...Object.entries(POLICY_NAMES)], current);
   const submit = async () => {

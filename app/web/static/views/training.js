@@ -1,13 +1,14 @@
 import { learningChart } from "../charts/policies.js";
-import { get } from "../lib/api.js";
+import { call, get } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { count, gain, policyName, range } from "../lib/format.js";
-import { announce, card, empty, field, figures, note } from "../lib/widgets.js";
+import { session } from "../lib/session.js";
+import { announce, busy, card, empty, field, figures, note } from "../lib/widgets.js";
 import { jobControl, recentJobs } from "./job.js";
 
 const measured = (curve) => curve.filter((point) => point.gain !== null);
 
-export async function trainingCard({ project }, onTrained) {
+export async function trainingCard({ project, path }, onTrained) {
   const jobs = await recentJobs(project, "training");
   const outcome = h("div.stack");
   let [points, liveChart] = [[], null];
@@ -40,8 +41,8 @@ export async function trainingCard({ project }, onTrained) {
   return card(
     "Training",
     note(
-      "Trains a neural network (DDQN) to improve on the look-ahead policy for this project. " +
-        "It takes over unless a test on fresh scenarios shows it to be worse.",
+      "Fine-tunes the neural network (DDQN) for this project. It takes over once a test on " +
+        "fresh scenarios has not shown it to be worse, and stays through later revisions.",
     ),
     jobControl({
       label: "Train",
@@ -52,8 +53,25 @@ export async function trainingCard({ project }, onTrained) {
       onProgress,
       onEnd,
     }),
+    await retrainingSwitch(`${path}/retraining`, seconds),
     outcome,
   );
+}
+
+async function retrainingSwitch(path, seconds) {
+  const { settings } = await get(path);
+  const disabled = !session.may("admin");
+  const box = h("input", { type: "checkbox", checked: settings !== null, disabled });
+  const save = async () => {
+    const wanted = box.checked;
+    box.checked = !wanted;
+    if (wanted) await call("PUT", path, { time_limit: seconds.valueAsNumber });
+    else await call("DELETE", path);
+    box.checked = wanted;
+    announce(wanted ? "Each revision will be trained for" : "Revisions will not be trained for");
+  };
+  box.addEventListener("change", () => busy(box, save));
+  return h("label.row.note", box, "Train again after each revision of the plan");
 }
 
 function evaluation({ id, evaluation: tested }, { activated }) {
@@ -62,7 +80,7 @@ function evaluation({ id, evaluation: tested }, { activated }) {
     gain(mean),
     tested.exact ? "Exact" : `95% interval: ${range(interval)}`,
   ];
-  const cause = tested.worse_than_active ? "It tested worse" : "It had no time for its test";
+  const cause = tested.worse_than_active ? "It tested worse" : "It was not tested enough";
   const verdict = activated ? "It took over" : `${cause}, and did not take over`;
   return figures(
     ["Newest policy", policyName(id), `${verdict}; ${count(tested.runs, "test run")}`],
