@@ -21,6 +21,7 @@ Shifts = tuple[tuple[int, int], ...]
 Period = Literal["hour", "day"]
 
 DAY = 24 * 60
+WEEKS_PER_YEAR = 365.25 / 7
 OFFICE_HOURS: Shifts = ((8 * 60, 12 * 60), (13 * 60, 17 * 60))
 _DAYS = range(1, date(9000, 1, 1).toordinal())
 _TOO_LONG = "The plan runs over thousands of years. Check its durations and lags."
@@ -79,6 +80,20 @@ class Clock:
         working = set(days)
         week = [OFFICE_HOURS if day in working else () for day in WEEKDAYS]
         return cls(week, {holiday.toordinal(): () for holiday in holidays})
+
+    @classmethod
+    def usual_week(cls, calendar: Calendar | None) -> "Clock":
+        """A project's working time without its holidays; office hours where it has no calendar."""
+        if calendar is None:
+            return cls.office()
+        shifts = tuple(shift.minutes for shift in calendar.working_hours)
+        return cls([shifts if day in calendar.working_days else () for day in WEEKDAYS])
+
+    def minutes_in(self, period: str | None) -> float:
+        """The working time of a project's period, which by default is a day."""
+        week = self.week_minutes
+        lengths = {"hour": 60, "week": week, "month": week * WEEKS_PER_YEAR / 12}
+        return lengths.get(period or "day", self.day_minutes)
 
     def worked(self, when: Instant) -> int:
         """Working minutes before an instant."""

@@ -3,12 +3,13 @@
 import math
 
 from app.importers.activities import Fields
+from app.importers.clock import WEEKS_PER_YEAR
 from app.importers.notes import Notes
 from app.importers.options import ImportOptions, Payment
 from app.importers.periods import Scale, nearest
 
-HANDOVER_NAME = "Handover payment"
-_WEEKS_PER_YEAR = 365.25 / 7
+# `is_added_handover` knows the milestone by this name.
+_HANDOVER_NAME = "Handover payment"
 
 
 def terms_of(options: ImportOptions, scale: Scale, has_calendar: bool) -> Fields:
@@ -23,10 +24,10 @@ def terms_of(options: ImportOptions, scale: Scale, has_calendar: bool) -> Fields
         "overhead_per_period": options.overhead_per_day / scale.per_day,
     }
     if not has_calendar:
-        terms["discount"]["periods_per_year"] = round(_WEEKS_PER_YEAR * per_week)
+        terms["discount"]["periods_per_year"] = round(WEEKS_PER_YEAR * per_week)
     if options.retention:
         terms["retention"] = {"share": options.retention}
-    terms |= payment_terms(options.payment, 0 if has_calendar else per_week * _WEEKS_PER_YEAR)
+    terms |= payment_terms(options.payment, 0 if has_calendar else per_week * WEEKS_PER_YEAR)
     billing = terms.pop("billing") | {"advance": options.advance and {"share": options.advance}}
     if any(billing.values()):
         terms["billing"] = {part: term for part, term in billing.items() if term}
@@ -72,7 +73,7 @@ def add_payments(
         name = f"_{name}"
     activities[name] = {
         "id": name,
-        "name": HANDOVER_NAME,
+        "name": _HANDOVER_NAME,
         "duration": 0,
         "predecessors": last_activities(activities),
         "revenue": price,

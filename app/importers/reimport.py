@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from app.importers.activities import Fields
+from app.importers.clock import Clock
 from app.importers.conversion import validated
 from app.importers.money import last_activities
 from app.importers.notes import Notes
@@ -212,18 +213,12 @@ def _keep_payments(
     )
 
 
-def _minutes(period: str | None, calendar: Calendar | None) -> float:
-    shifts = [shift.minutes for shift in calendar.working_hours] if calendar else [(0, 8 * 60)]
-    day = sum(end - start for start, end in shifts)
-    week = day * (len(calendar.working_days) if calendar else 5)
-    return {"hour": 60, "week": week, "month": week * 365.25 / 84}.get(period or "day", day)
-
-
 def _restate(
     stored: Fields, earlier: Earlier, calendar: Calendar | None, period: str | None
 ) -> None:
     """Put the stored terms into the periods of another calendar, in place."""
-    ratio = _minutes(earlier.period, earlier.project.calendar) / _minutes(period, calendar)
+    before = Clock.usual_week(earlier.project.calendar).minutes_in(earlier.period)
+    ratio = before / Clock.usual_week(calendar).minutes_in(period)
     timeline = Timeline(earlier.project.calendar)
 
     def moment(when: int | str) -> int | str:

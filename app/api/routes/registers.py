@@ -1,5 +1,7 @@
 import hashlib
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 from fastapi import Request, Response
 from starlette.datastructures import UploadFile
@@ -15,6 +17,7 @@ from app.importers.registers.results import Register
 from app.importers.registers.risks import read_risks
 from app.schemas.registers import PriceForm, ProjectPrices, ProjectRisks, RiskForm
 from app.services import registers
+from app.services.context import Context
 from app.services.idempotency import Once
 from core.model import Model
 
@@ -39,19 +42,7 @@ async def price_project(
 
     It makes a revision, and the recorded progress stays. `save=false` previews.
     """
-
-    def answer(upload: UploadFile | None, fields: dict[str, Any]) -> Response:
-        form = parse_fields(PriceForm, fields)
-
-        data = upload.file.read() if upload else None
-        once = _once(key if form.save else None, f"prices {project_id}", data, fields)
-
-        def read(model: Model) -> Register:
-            return price(model, data, form)
-
-        revised = registers.revise(context, project_id, read, if_match, once, save=form.save)
-        return _answer(revised, project_id, once)
-
+    answer = partial(_answer, context, project_id, if_match, key, _prices)
     return await with_form(request, answer)
 
 
@@ -72,26 +63,40 @@ async def import_risks(
 
     It makes a revision, and the recorded progress stays. `save=false` previews.
     """
-
-    def answer(upload: UploadFile | None, fields: dict[str, Any]) -> Response:
-        form = parse_fields(RiskForm, fields)
-        if upload is None:
-            raise refusal(f"There is no file. {HOW}")
-        data = upload.file.read()
-        once = _once(key if form.save else None, f"risks {project_id}", data, fields)
-
-        def read(model: Model) -> Register:
-            return read_risks(model.project, data, form)
-
-        revised = registers.revise(context, project_id, read, if_match, once, save=form.save)
-        return _answer(revised, project_id, once)
-
+    answer = partial(_answer, context, project_id, if_match, key, _risks)
     return await with_form(request, answer)
 
 
-def _once(key: str | None, scope: str, data: bytes | None, fields: dict[str, Any]) -> Once:
-    return Once(key, scope, [hashlib.sha256(data or b"").hexdigest(), fields])
+class _Reading(NamedTuple):
+    route: str
+    save: bool
+    read: Callable[[Model], Register]
 
 
-def _answer(revised: dict[str, Any], project_id: str, once: Once) -> Response:
+def _prices(data: bytes | None, fields: dict[str, Any]) -> _Reading:
+    form = parse_fields(PriceForm, fields)
+    return _Reading("prices", form.save, lambda model: price(model, data, form))
+
+
+def _risks(data: bytes | None, fields: dict[str, Any]) -> _Reading:
+    form = parse_fields(RiskForm, fields)
+    if data is None:
+        raise refusal(f"There is no file. {HOW}")
+    return _Reading("risks", form.save, lambda model: read_risks(model.project, data, form))
+
+
+def _answer(
+    context: Context,
+    project_id: str,
+    if_match: str | None,
+    key: str | None,
+    reading_of: Callable[[bytes | None, dict[str, Any]], _Reading],
+    upload: UploadFile | None,
+    fields: dict[str, Any],
+) -> Response:
+    data = upload.file.read() if upload else None
+    route, save, read = reading_of(data, fields)
+    content = hashlib.sha256(data or b"").hexdigest()
+    once = Once(key if save else None, f"{route} {project_id}", [content, fields])
+    revised = registers.revise(context, project_id, read, if_match, once, save=save)
     return created(revised, f"/v1/projects/{project_id}/revisions/{revised['revision']}", once, 200)

@@ -70,7 +70,7 @@ class _Builder:
     def __init__(self, plan: Plain, *, is_primavera: bool) -> None:
         self._plan, self._is_primavera = plan, is_primavera
         self._file = _mpxj("ProjectFile")()
-        self._day = sum(end - start for start, end in plan["shifts"])
+        self._day = plan["day_minutes"]
         self._code = re.sub(r"[^A-Za-z0-9]+", "-", plan["name"])[:20].strip("-") or "PROJECT"
         keys = [row["key"] for row in plan["tasks"]]
         self._has_numbers = all(re.fullmatch("[1-9][0-9]{0,5}", key) for key in keys)
@@ -82,14 +82,12 @@ class _Builder:
         self._set_properties()
         if not (self._is_primavera or self._has_numbers):
             self._file.getCustomFields().getOrCreate(_mpxj("TaskField").TEXT1).setAlias(ID_FIELD)
-        root, tasks = (
-            self._add_task(self._file, self._plan["name"], None if self._is_primavera else 0),
-            {},
-        )
+        root = self._add_task(self._file, self._plan["name"], None if self._is_primavera else 0)
         root.setID(_whole(0))
         root.setOutlineLevel(_whole(0))
         root.setWBS(self._code if self._is_primavera else "0")
         summaries: dict[tuple[str, ...], Any] = {(): root}
+        tasks = {}
         for row in self._plan["tasks"]:
             paths = [tuple(row["wbs"][:depth]) for depth in range(len(row["wbs"]) + 1)]
             for path in (path for path in paths if path not in summaries):

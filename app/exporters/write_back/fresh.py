@@ -42,6 +42,7 @@ def described(model: Model, schedule: Schedule, dates: Dates) -> bytes:
         "status": dates.start(schedule.time) if schedule.time or has_begun else None,
         "is_worked": dates.is_worked,
         "shifts": dates.shifts,
+        "day_minutes": dates.day_minutes,
         "days_off": dates.days_off(),
         "tasks": [
             _task(model, schedule, dates, model.index[activity.id]) | {"id": ids[activity.id]}

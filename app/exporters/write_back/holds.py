@@ -10,23 +10,24 @@ from app.exporters.write_back.dates import Dates
 from app.exporters.write_back.editing import Editor, FileTask
 from app.exporters.write_back.fresh import file_ids
 from app.importers.notes import Notes
-from app.importers.planning.marks import Mark, mark_in
+from app.importers.planning.marks import HOLD_FIELD, Mark, mark_in
 from core.fields import Answer
 from core.model import Model
 
+_NOT_SET = f"Their holds are not set; the advised start is in the field '{HOLD_FIELD}'."
 _WARNINGS = {
-    "own_constraint": "These activities have a constraint of the planner's, which is kept. Their "
-    "holds are not set; the advised start is in the field 'Floatwise hold'.",
+    "own_constraint": "These activities have a constraint of the planner's, which is kept. "
+    f"{_NOT_SET}",
     "manually_scheduled": "These tasks are scheduled by hand, so a constraint would not move them. "
-    "Their holds are not set; the advised start is in the field 'Floatwise hold'.",
+    f"{_NOT_SET}",
     "takes_no_constraint": "P6 allows no start constraint on these finish milestones and levels "
-    "of effort. Their holds are not set; the advised start is in the field 'Floatwise hold'.",
+    f"of effort. {_NOT_SET}",
     "started": "These activities have an actual start in the file, but have not started in the "
-    "stored project. Their holds are not set; the advised start is in the field 'Floatwise hold'.",
+    f"stored project. {_NOT_SET}",
     "not_in_file": "These activities are held, but were added after the import and are not in the "
     "file.",
     "constraint_moved": "The planner's start-no-earlier-than date of these activities is moved "
-    "later, to the hold. The field 'Floatwise hold' keeps it, and it returns when the hold goes.",
+    f"later, to the hold. The field '{HOLD_FIELD}' keeps it, and it returns when the hold goes.",
     "starts_later": "The planning tool will start these activities later than advised. Where a "
     "link holds back a finish, it moves the start too; Floatwise lets the work begin and wait.",
     "hold_released": "These activities were held in an earlier written file, and are now released.",

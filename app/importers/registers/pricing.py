@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from app.analysis.check.open_ends import is_added_handover
 from app.importers.activities import Fields
 from app.importers.clock import Clock
-from app.importers.money import HANDOVER_NAME, add_payments, payment_terms, price_of
+from app.importers.money import add_payments, payment_terms, price_of
 from app.importers.notes import Notes, refusal
 from app.importers.options import Payment
 from app.importers.prudence import default_min_worth
@@ -129,10 +130,9 @@ class _Pricing:
             message = f"The payments keep their places, and are scaled to add up to {price:,.0f}."
             self.assumptions.append(Assumption(option="payment", value="", message=message))
             return
-        for name, fields in list(self._activities.items()):
-            is_ours = name.lstrip("_") == "handover" and fields["name"] == HANDOVER_NAME
-            if is_ours and not self.costs[name]:
-                del self._activities[name], self.costs[name]
+        for activity in self._project.activities:
+            if is_added_handover(activity) and not self.costs[activity.id]:
+                del self._activities[activity.id], self.costs[activity.id]
         add_payments(self._activities, self.costs, terms, self.notes)
         self._set_terms(terms.payment)
         if not options.payment:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pydantic import ValidationError
 
 from app.importers.activities import Fields
-from app.importers.clock import DAY, Clock
+from app.importers.clock import DAY, WEEKS_PER_YEAR, Clock
 from app.importers.lists.links import UnknownError
 from app.importers.lists.table import Table
 from app.importers.lists.vocabulary import folded
@@ -18,21 +18,19 @@ from app.importers.registers.options import RiskOptions
 from app.importers.registers.results import Register, Unmatched
 from app.importers.registers.risk_columns import EFFECTS, POINTS, RISK_LAYOUT
 from core.limits import MAX_ID_LENGTH, MAX_NAME_LENGTH
-from core.project.calendar import WEEKDAYS
 from core.project.schema import Project
 from core.project.uncertainty import Risk
 
 _CLOSED = ("closed", "retired", "expired", "cancelled", "canceled", "rejected", "withdrawn")
-_WEEKS_PER_YEAR = 365.25 / 7
 _HIGHEST_SCORE = 5
 _UNCHANGING = {"delay": 0, "factor": 1, "cost": 0}
 
 
 def read_risks(project: Project, data: bytes, options: RiskOptions) -> Register:
     """A risk replaces the project's of the same id. Raises InvalidInputError."""
-    notes, (clock, minutes) = Notes(), _working_time(project)
+    notes, clock = Notes(), Clock.usual_week(project.calendar)
     table = open_register(data, RISK_LAYOUT, clock, options, notes)
-    reader = _Reader(table, Matcher(project.activities), minutes)
+    reader = _Reader(table, Matcher(project.activities), _period_minutes(project, clock))
     for row in table.rows:
         with table.faults.at(row + 1):
             reader.read(row)
@@ -62,20 +60,12 @@ def _replacing(stored: object, new: object) -> object:
     return dict.fromkeys(stored) | {key: _replacing(stored.get(key), new[key]) for key in new}
 
 
-def _working_time(project: Project) -> tuple[Clock, float]:
-    """And the minutes of one period. Where nothing tells, a period is taken for a day."""
-    calendar, clock = project.calendar, Clock.office()
-    if calendar is None:
-        per_year = project.discount.periods_per_year
-        return (
-            clock,
-            clock.week_minutes * _WEEKS_PER_YEAR / per_year if per_year else clock.day_minutes,
-        )
-    shifts = tuple(shift.minutes for shift in calendar.working_hours)
-    clock = Clock([shifts if day in calendar.working_days else () for day in WEEKDAYS])
-    week = clock.week_minutes
-    minutes = {"hour": 60, "day": clock.day_minutes, "week": week}
-    return clock, minutes.get(calendar.period, week * _WEEKS_PER_YEAR / 12)
+def _period_minutes(project: Project, clock: Clock) -> float:
+    """Where nothing tells, a period is taken for a day."""
+    if project.calendar:
+        return clock.minutes_in(project.calendar.period)
+    per_year = project.discount.periods_per_year
+    return clock.week_minutes * WEEKS_PER_YEAR / per_year if per_year else clock.day_minutes
 
 
 class _Reader:
