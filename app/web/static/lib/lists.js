@@ -65,3 +65,6 @@ export function paged(items, draw, { size = 25, textOf, memory = {}, tools } = {
   const hasBar = tools || items.length > size;
   return h("div.stack", hasBar && h("div.row", tools, search, turning.element), page);
 }
+
+export const pagedTable = (columns, rows, options) =>
+  paged(rows, (page) => table(columns, page), options);

@@ -16,7 +16,7 @@ const own = (object, name) => (Object.hasOwn(object, name) ? object[name] : unde
 
 export const byId = (items) => new Map((items ?? []).map((item) => [item.id, item]));
 
-export function isSame(one, other) {
+function isSame(one, other) {
   if ((one ?? null) === (other ?? null)) return true;
   if (!one || !other || typeof one !== "object" || typeof other !== "object") return false;
   return fieldsOf(one, other).every((name) => isSame(own(one, name), own(other, name)));

@@ -1,7 +1,7 @@
 // The kinds of value in a plan, as text that a planner types or pastes.
 //
-// A kind has `write(value)`, `read(text, plan)`, which throws where the text will not do, and perhaps
-// `show(value)` for reading only. Blank text never reaches `read`: it removes the value.
+// A kind has `write(value)`, `read(text, plan)`, which throws where the text will not do, and
+// perhaps `show(value)` for reading only. Blank text never reaches `read`: it removes the value.
 
 import { Problem } from "../lib/api.js";
 import { amount, asPercent, date } from "../lib/format.js";

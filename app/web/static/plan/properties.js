@@ -1,7 +1,8 @@
 // What can be edited in a plan. Tables, forms and lists of differences are all made from these.
 //
-// A property has a `title`, a `kind`, the `field` that holds it, `get(item)`, and `set(item, value)`,
-// which gives the fields to replace. To offer a new field on the page, add it here or in terms.js.
+// A property has a `title`, a `kind`, the `field` that holds it, `get(item)`, and
+// `set(item, value)`, which gives the fields to replace. To offer a new field on the page, add it
+// here or in terms.js.
 
 import { Clock } from "../project/clock.js";
 import * as kinds from "./kinds.js";
@@ -83,7 +84,7 @@ const rangeEnd = (title, end) =>
 export const unitOf = (plan) => new Clock(plan.calendar).unit;
 const NAME = property("Name", "name", text, { width: 250 });
 
-export function activityProperties(plan) {
+function activityProperties(plan) {
   const unit = unitOf(plan);
   return [
     NAME,
@@ -110,7 +111,7 @@ export function activityProperties(plan) {
   ];
 }
 
-export const riskProperties = (plan) => [
+const riskProperties = (plan) => [
   NAME,
   property("Chance, %", "probability", share(), { isRequired: true, width: 96 }),
   property("Acts on", "activities", kinds.activityIds, {

@@ -39,7 +39,7 @@ export class Workspace {
     return Boolean(this.project.deadline_assumed || this.project.deadline_defaulted);
   }
 
-  /** Stores the draft. False if someone else saved first: the draft then rests on their revision. */
+  /** Stores the draft. False if someone else saved first: it then rests on their revision. */
   async save() {
     const { draft } = this;
     const sent = draft.plan;
@@ -70,7 +70,9 @@ export class Workspace {
       if (error.status !== 412) throw error;
       await this.reload();
       const { revision } = this.project;
-      error.message = `Revision ${revision} was saved meanwhile, so nothing was changed. Try again to go ahead.`;
+      error.message =
+        `Revision ${revision} was saved meanwhile, so nothing was changed. ` +
+        "Try again to go ahead.";
       throw error;
     }
   }

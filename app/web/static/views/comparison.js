@@ -61,10 +61,11 @@ function scores({ result, created_at: created }) {
     gainsChart(result),
     table(COLUMNS, result.policies),
     note(
-      `From ${basis} that set out at ${when(result.time ?? 0, result.date)}, on ${timestamp(created)}. ` +
-        `No policy that keeps the deadline rule can gain ` +
-        `more than ${money(result.upper_bound - result.early_start)}, the upper bound. It assumes ` +
-        "that all durations are known beforehand, so even the best policy may stay well below it.",
+      `From ${basis} that set out at ${when(result.time ?? 0, result.date)}, ` +
+        `on ${timestamp(created)}. No policy that keeps the deadline rule can gain ` +
+        `more than ${money(result.upper_bound - result.early_start)}, the upper bound. ` +
+        "It assumes that all durations are known beforehand, so even the best policy may stay " +
+        "well below it.",
     ),
     warnings(remarks),
   ];

@@ -12,7 +12,7 @@ import {
   signed,
   when,
 } from "../lib/format.js";
-import { paged, table } from "../lib/lists.js";
+import { pagedTable, table } from "../lib/lists.js";
 import { card, empty, figures, note, select, warnings } from "../lib/widgets.js";
 import { usageCard } from "./usage.js";
 
@@ -82,7 +82,7 @@ function cashByMonth({ cash_by_month: months }) {
   return card(
     "Cash flow by month",
     note("Means, not discounted. Below each is its band from P10 to P90, which holds 80% of runs."),
-    paged(months, (page) => table(columns, page), { size: 12 }),
+    pagedTable(columns, months, { size: 12 }),
   );
 }
 
@@ -97,7 +97,7 @@ function risks({ risks: all }, { clock }) {
   return card(
     "Main risks",
     note("What each is expected to do from now on, allowing for its chance."),
-    paged(all, (page) => table(columns, page), { size: DRIVERS }),
+    pagedTable(columns, all, { size: DRIVERS }),
   );
 }
 

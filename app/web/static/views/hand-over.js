@@ -3,7 +3,7 @@
 import { download, get } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { count, date } from "../lib/format.js";
-import { paged, table } from "../lib/lists.js";
+import { pagedTable } from "../lib/lists.js";
 import { button, card, note, warnings } from "../lib/widgets.js";
 
 const TOOLS = { xer: "Primavera P6 (XER)", xml: "MS Project (XML)" };
@@ -66,7 +66,7 @@ function datesCard({ path, nameOf }) {
         METHODS[file.method](file),
       ),
       warnings(file.warnings, nameOf),
-      file.holds.length > 0 && paged(file.holds, (page) => table(columns, page), { size: 10 }),
+      file.holds.length > 0 && pagedTable(columns, file.holds, { size: 10 }),
     );
   };
   const buttons = Object.entries(TOOLS).map(([format, tool]) =>

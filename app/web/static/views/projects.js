@@ -1,7 +1,7 @@
 import { getAll } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { timestamp, useCurrency, whole } from "../lib/format.js";
-import { paged, table } from "../lib/lists.js";
+import { pagedTable } from "../lib/lists.js";
 import { session } from "../lib/session.js";
 import { card, empty, loaded } from "../lib/widgets.js";
 import { importer } from "./importer.js";
@@ -22,7 +22,7 @@ export function projectsView() {
       return empty(mayCreate ? "None yet. Drop a file above to begin." : "Your key reaches none.");
     }
     const textOf = ({ id, name }) => `${id} ${name}`;
-    return paged(projects, (page) => table(COLUMNS, page), { textOf });
+    return pagedTable(COLUMNS, projects, { textOf });
   };
   const open = ({ project_id: id }) => (location.hash = `#/projects/${id}`);
   return h(

@@ -66,7 +66,8 @@ function totals(draft) {
         "strong",
         total(({ revenue }) => revenue ?? 0),
       ),
-      `. Durations, lags and delays are in ${draft.plan.calendar ? "working " : ""}${unitOf(draft.plan)}s.`,
+      ". Durations, lags and delays are in ",
+      `${draft.plan.calendar ? "working " : ""}${unitOf(draft.plan)}s.`,
     );
   };
   watch(draft, element, draw);

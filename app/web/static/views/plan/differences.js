@@ -1,7 +1,7 @@
 // Changes to a plan, as a table that a planner can read.
 
 import { h } from "../../lib/dom.js";
-import { paged, table } from "../../lib/lists.js";
+import { pagedTable } from "../../lib/lists.js";
 import { empty } from "../../lib/widgets.js";
 import { byId, changesBetween } from "../../plan/changes.js";
 import { LISTS, textOf } from "../../plan/properties.js";
@@ -63,7 +63,7 @@ export function differences(all, action) {
     ...(action ? [["", action, "number"]] : []),
   ];
   const searched = ({ where, what, change }) => `${where} ${change.id ?? ""} ${what}`;
-  return paged(all, (page) => table(columns, page), { size: 10, textOf: searched });
+  return pagedTable(columns, all, { size: 10, textOf: searched });
 }
 
 /** The same in one sentence. */

@@ -1,4 +1,4 @@
-// A list of the plan (activities, resources, risks) in a grid, with search, adding, removing and bulk edits.
+// One of the plan's lists in a grid, with search, adding, removing and bulk edits.
 
 import { h } from "../../lib/dom.js";
 import { count } from "../../lib/format.js";
@@ -85,7 +85,8 @@ function remove(draft, list, ids) {
   };
   const effect =
     list === "activities" &&
-    "Links to it go too, so what follows it may start earlier. So does a risk that acts on nothing else. ";
+    "Links to it go too, so what follows it may start earlier. " +
+      "A risk that acts on nothing else is removed. ";
   const content = note(effect, "Nothing is stored until you save.");
   dialog(`Remove ${what}?`, content, { action: "Remove", tone: "danger", submit });
 }

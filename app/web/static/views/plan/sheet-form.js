@@ -3,7 +3,7 @@
 import { post } from "../../lib/api.js";
 import { fill, h } from "../../lib/dom.js";
 import { count, money, sentence } from "../../lib/format.js";
-import { paged, table } from "../../lib/lists.js";
+import { pagedTable } from "../../lib/lists.js";
 import { field, form, note, select, warnings } from "../../lib/widgets.js";
 import { patched } from "../../plan/changes.js";
 import { optionsOf } from "../import-fields.js";
@@ -98,7 +98,7 @@ function findings(answer, { project, nameOf }, labelled) {
     warnings(remarks, nameOf),
     unmatched.length > 0 && [
       h("h3", `${count(unmatched.length, "entry", "entries")} did not match`),
-      paged(unmatched, (page) => table(leftOut, page), { size: 10 }),
+      pagedTable(leftOut, unmatched, { size: 10 }),
     ],
     h(
       "details",

@@ -25,7 +25,8 @@ export function riskCurveCard(workspace, adopt) {
   return card(
     "What a deadline risk buys",
     note(
-      `The deadline risk is the most that waiting may add to the chance of missing the ${deadline}. `,
+      "The deadline risk is the most that waiting may add to the chance of missing the ",
+      `${deadline}. `,
       "Where the curve flattens, more risk earns nothing. Each point keeps to the dates advised ",
       "today; deciding anew as the work goes on usually earns more.",
     ),

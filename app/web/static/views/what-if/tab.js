@@ -125,10 +125,11 @@ function compared(workspace, list, answer, adopt, redraw) {
       .filter(({ code }) => !known.has(code))
       .map((one) => ({ ...one, message: `${name}: ${one.message}` })),
   );
+  const runs = count(answer.runs, answer.exact ? "possible outcome" : "run");
   return [
     table(columns, rows),
     note(
-      `All were played on the same ${count(answer.runs, answer.exact ? "possible outcome" : "run")}. `,
+      `All were played on the same ${runs}. `,
       "Below each figure is its mean difference, in grey where that could be chance.",
     ),
     warnings([...answer.today.warnings, ...remarks], workspace.nameOf),
