@@ -6,14 +6,10 @@ from collections import Counter
 
 import pytest
 import sqlalchemy as sa
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from app.exporters.write_back.mspdi import MspdiEditor
-from app.exporters.write_back.xer import XerEditor
-from app.importers.planning.marks import Mark, mark_in
 from app.store.tables import source_files
-from tests.app.importers.builders import msp_task, mspdi, p6_project, p6_task, xer
+from tests.app.exporters.written_files import both, constraints, plan_of, store, warnings, written
+from tests.app.importers.builders import msp_task, mspdi, p6_task, xer
 from tests.support.shared import shared_path
 
 pytestmark = pytest.mark.usefixtures("shared_java")
@@ -52,43 +48,6 @@ def own_constraint(kind, which, day):
 
 def ids(kind):
     return [f"A{number}" if kind == "xer" else str(number) for number in (1, 2, 3, 4)]
-
-
-def store(client, content, name="plan", path="/v1/imports", **fields):
-    data = content.encode() if isinstance(content, str) else content
-    answer = client.post(path, files={"file": (name, data)}, data={"save": "true"} | fields)
-    assert answer.is_success, answer.text
-    return f"/v1/projects/{answer.json()['project']['id']}", answer.json()
-
-
-def written(client, path, kind, **query):
-    answer = client.get(f"{path}/schedule.{kind}", params=query)
-    assert answer.status_code == 200, answer.text
-    return answer.content
-
-
-def warnings(client, path, kind, **query):
-    described = client.get(f"{path}/write-back", params={"format": kind} | query).json()
-    return {warning["code"]: warning["activities"] for warning in described["warnings"]}
-
-
-@pytest.fixture
-def read_back(java):
-    return lambda data: java(None, data.encode() if isinstance(data, str) else data, "read back")
-
-
-def plan_of(read):
-    return {
-        name: {field: task[field] for field in ("name", "hours", "cost", "links")}
-        for name, task in read["tasks"].items()
-    }
-
-
-def constraints(read):
-    return {name: task["constraint"] for name, task in read["tasks"].items() if task["constraint"]}
-
-
-both = pytest.mark.parametrize("kind", ["xer", "xml"])
 
 
 @both
@@ -204,143 +163,6 @@ def test_the_file_keeps_its_encoding(client, kind, encoding):
     path, _ = store(client, encoded(source), encoding=encoding, **CERTAIN)
     assert "Held until" in plain
     assert written(client, path, kind) == encoded(plain)
-
-
-def test_only_the_imported_project_of_an_xer_is_edited():
-    tasks = [p6_task(1, 1), p6_task(2, 1, project=2, task_code="A1")]
-    editor = XerEditor(xer(tasks, projects=[p6_project(1), p6_project(2)]).encode(), "utf-8", "P1")
-    editor.mark("A1", "here")
-    assert b"\r\n%R\t1\t1\t1\t\t\there\t\r\n%E" in editor.content()
-
-
-def test_new_elements_keep_the_schemas_order_the_prefix_and_a_used_field():
-    used = "<FieldID>188744016</FieldID><Value>mine</Value>"
-    source = mspdi(
-        msp_task(1, 1, CalendarUID=-1, Notes="a &gt; b", ExtendedAttribute=used, Baseline="")
-    )
-    editor = MspdiEditor(re.sub(r"<(/?)(?=\w)", r"<\1p:", source).encode(), "utf-8")
-    editor.constrain("1", mark_in("Held until 2027-03-09 08:00").until)
-    editor.mark("1", "ours")
-    text = editor.content().decode()
-    assert re.findall(r"<(?:p:)(\w+)", text.partition("</p:DurationFormat>")[2]) == [
-        *("ConstraintType", "CalendarUID", "ConstraintDate", "Notes"),
-        *("ExtendedAttribute", "FieldID", "Value") * 2,
-        "Baseline",
-    ]
-    assert text.index("<p:FieldName>Text29<") < text.index("<p:Calendars>")
-
-
-@settings(derandomize=True, deadline=None, database=None, max_examples=30)
-@given(until=st.datetimes(), own=st.none() | st.datetimes())
-def test_a_mark_is_read_as_it_was_written(until, own):
-    to_minutes = {"second": 0, "microsecond": 0, "fold": 0}
-    mark = Mark("Held until", until.replace(**to_minutes), own and own.replace(**to_minutes))
-    assert mark_in(str(mark)) == mark
-
-
-PROJECT = {
-    "name": 'Café <east> & "west"',
-    "discount": {"annual_rate": 0.2},
-    "deadline": 40,
-    "calendar": {"start_date": "2027-03-01", "holidays": ["2027-03-03"]},
-    "activities": [
-        {"id": "dig", "duration": 2, "fixed_cost": 100, "wbs": "Civil / Ground"},
-        {"id": "frame", "name": "Frame\t<&>", "duration": {"min": 9, "likely": 10, "max": 11}}
-        | {"cost_per_period": 50, "predecessors": ["dig"], "wbs": "Civil"},
-        {"id": 'lift 6"', "duration": 2, "fixed_cost": 900_000.5, "not_before": 3, "wbs": "Plant"}
-        | {"predecessors": [{"id": "dig", "type": "SS", "lag": 1}]},
-        {"id": "roof", "duration": 3, "wbs": "Civil"}
-        | {"predecessors": [{"id": "frame", "type": "FF", "lag": 2}]},
-        {"id": "end", "duration": 0, "revenue": 2e6, "predecessors": ["roof", 'lift 6"']},
-    ],
-}
-
-
-def create(client, project):
-    answer = client.post("/v1/projects", json=project)
-    assert answer.status_code == 201, answer.text
-    return f"/v1/projects/{answer.json()['id']}"
-
-
-@both
-def test_a_project_without_a_file_is_written_afresh(client, read_back, kind):
-    path = create(client, PROJECT)
-    state = {"time": 3, "finished": [{"id": "dig", "start": 0, "duration": 2}]}
-    state["running"] = [{"id": "frame", "start": 2}]
-    assert client.post(f"{path}/updates", json=state).status_code == 201
-    content, lift = written(client, path, kind), 'lift 6"'
-    read = read_back(content)
-    assert plan_of(read) == {
-        "dig": {"name": "dig", "hours": 16, "cost": 100, "links": []},
-        "frame": {"name": "Frame <&>", "hours": 80, "cost": 500, "links": [["dig", "FS", 0]]},
-        lift: {"name": lift, "hours": 16, "cost": 900_000.5, "links": [["dig", "SS", 8]]},
-        "roof": {"name": "roof", "hours": 24, "cost": 0, "links": [["frame", "FF", 16]]},
-        "end": {
-            "name": "end",
-            "hours": 0,
-            "cost": 0,
-            "links": [[lift, "FS", 0], ["roof", "FS", 0]],
-        },
-    }
-    advised = {a["id"]: a for a in client.post(f"{path}/schedule", json=state).json()["activities"]}
-    assert advised[lift]["start"] > advised[lift]["early_start"]
-    for name in ("dig", "frame", lift, "roof"):
-        assert read["starts"][name][:10] == advised[name]["start_date"]
-
-    again = store(client, content, optimistic=1, pessimistic=1)[1]
-    back = {activity["id"]: activity for activity in again["project"]["activities"]}
-    assert (back[lift]["not_before"], back["roof"].get("not_before")) == ("2027-03-05", None)
-    assert re.fullmatch(r"[\d. ]*Civil / [\d. ]*Ground", back["dig"]["wbs"])
-    assert (again["state"]["time"], again["summary"]["started"], again["summary"]["finished"]) == (
-        3,
-        2,
-        1,
-    )
-
-
-@both
-def test_without_a_calendar_a_period_is_a_working_day(client, read_back, kind):
-    path = "/v1/projects/example-1"
-    read = read_back(written(client, path, kind))
-    assert [read["tasks"][name]["hours"] for name in "124"] == [8, 40, 0]
-    assert "calendar_assumed" in warnings(client, path, kind)
-
-
-@pytest.mark.parametrize(
-    ("period", "hours", "start"), [("week", 40, "03-22"), ("month", 184, "06-01")]
-)
-def test_weeks_and_months_are_their_working_time(client, read_back, period, hours, start):
-    activities = [
-        {"id": "1", "duration": 1, "fixed_cost": 1},
-        {"id": "2", "duration": 1, "fixed_cost": 1, "name": "Кран", "predecessors": ["1"]},
-    ]
-    calendar = PROJECT["calendar"] | {"period": period}
-    path = create(client, PROJECT | {"calendar": calendar, "deadline": 5, "activities": activities})
-    read = read_back(written(client, path, "xml"))
-    assert (read["starts"]["1"][5:10], read["starts"]["1"][11:]) == (start, "08:00")
-    assert (
-        read_back(written(client, path, "xml", policy="early_start"))["tasks"]["1"]["hours"]
-        == hours
-    )
-    assert "Кран".encode() in written(client, path, "xer")
-    assert "written_as_utf8" in warnings(client, path, "xer")
-
-
-@both
-def test_ids_that_differ_only_in_white_space_stay_apart(client, read_back, kind):
-    activities = [
-        {"id": name, "duration": 1, "fixed_cost": 1e6} for name in ("a\tb", "a b", "\u200b")
-    ]
-    read = read_back(written(client, create(client, PROJECT | {"activities": activities}), kind))
-    assert constraints(read).keys() == {"a b_", "a b", "_"}
-
-
-def test_work_that_queues_for_a_resource_gets_its_date(client, read_back):
-    lifts = [{"id": name, "duration": 2, "demands": {"crane": 1}} for name in "12"]
-    crane = [{"id": "crane", "capacity": 1}]
-    path = create(client, PROJECT | {"activities": lifts, "resources": crane})
-    read = read_back(written(client, path, "xer", policy="early_start"))
-    assert read["starts"] == {"1": "2027-03-01T08:00", "2": "2027-03-04T08:00"}
 
 
 def test_the_file_goes_with_its_project_and_a_preview_keeps_none(client, context):
