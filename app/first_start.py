@@ -1,4 +1,4 @@
-"""A start with no compiled kernels: those of a first decision come first, on two cores."""
+"""A start with no compiled kernels: those of a first answer come first, on two cores."""
 
 import logging
 import os
@@ -28,7 +28,7 @@ def kernels_ready() -> Iterator[None]:
     with subprocess.Popen(_COMMAND, stdin=pipe, stdout=pipe, process_group=0) as child:
 
         def both_halves() -> None:
-            warm_up.compile_around_the_network()
+            warm_up.compile_planning()
             assert child.stdout
             child.stdout.readline()
 
@@ -54,7 +54,7 @@ def _end_with_parent() -> None:
 if __name__ == "__main__":
     collect_garbage_seldom()
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    warm_up.compile_the_network()
+    warm_up.compile_deciding()
     print(flush=True)
     if hasattr(os, "nice"):
         os.nice(10)

@@ -2,19 +2,24 @@
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 
-from benchmarks import billing, kernels, quality, reality, resources, service
+from benchmarks import billing, kernels, network, quality, reality, resources, service
 
 
 def main() -> None:
+    versus, rivals = network.against_lookahead, network.rivals
+    contractor = partial(network.reference_cases, "contractor-")
     parts: dict[str, Callable[[], None]] = {
         "backtest": reality.backtest,
         "holds": reality.holds,
         "small": lambda: quality.small_cases(options.seconds),
-        "omega2": lambda: quality.sampled_cases("omega2-", options.seconds),
-        "contractor": lambda: quality.sampled_cases("contractor-", options.seconds),
-        "real": lambda: quality.sampled_cases("real-", options.seconds),
-        "large": lambda: quality.large_cases(options.seconds),
+        "omega2": lambda: versus("omega2", network.reference_cases("omega2-"), rivals()),
+        "contractor": lambda: versus("contractor", contractor(), rivals(options.seconds)),
+        "real": lambda: versus("real", network.reference_cases("real-"), rivals()),
+        "simulated": lambda: versus("Calibrated", network.calibrated_cases(), rivals(), each=False),
+        "large": lambda: versus("Generated contractor projects", network.large_cases(), rivals()),
+        "ablation": lambda: versus("Variants", contractor(), network.variants(), each=False),
         "paper": lambda: quality.against_the_paper(options.paper_cases, options.seconds),
         "paper-fast": quality.paper_fast,
         "billing": billing.stand_in,
@@ -23,9 +28,12 @@ def main() -> None:
         "calibrated": reality.calibrated_decisions,
         "parallel": reality.parallel,
         "batches": service.batches,
+        "start": service.first_answer,
         "growth": service.growth,
         "hotel": service.hotel,
-        "resources": resources.against_static_plans,
+        "resources": lambda: versus(
+            "resources", network.resource_cases(), rivals(2 * options.seconds)
+        ),
         "makespan": resources.against_optima,
         "latest-finish": resources.against_latest_finish,
         "cp-sat": resources.against_cp_sat,

@@ -24,6 +24,10 @@ def case(name: str) -> Document:
     return document
 
 
+def names_of(family: str) -> list[str]:
+    return [name for name in case("expected") if name.startswith(family)]
+
+
 def compiled(document: Document) -> Model:
     return compile_project(Project.model_validate(document))
 

@@ -5,13 +5,11 @@ from datetime import date, timedelta
 import trueppm_scheduler as peer
 from scipy.optimize import linprog
 
-from app.analysis.forecast.forecast import ForecastSettings, forecast
 from benchmarks.cases import Document, case, compiled, contractor
+from benchmarks.service import running_service
 from benchmarks.tables import heading, median_seconds, row
-from core.project.report import Report
 from core.simulation.episodes import follow_plan
 from core.state import repeated
-from policies.baselines.early_start import EarlyStart
 from policies.catalog import build_policy
 from policies.ddqn.settings import TrainingSettings
 from policies.ddqn.training import fit, warm_up
@@ -34,13 +32,16 @@ def _simulation() -> None:
     for activity in project["activities"]:
         if isinstance(span := activity["duration"], dict):
             span |= {"likely": max(span["min"], span["max"] // 2), "shape": "pert"}
-    model, theirs = compiled(project), _for_the_peer(project)
-    ours, other = median_seconds(
-        lambda: forecast(model, EarlyStart(), Report(time=0), ForecastSettings(runs=_RUNS)),
-        lambda: peer.monte_carlo(theirs, runs=_RUNS, seed=1),
-        rounds=9,
-    )
-    work = "A forecast of 10,000 early starts of 120 activities, against trueppm-scheduler"
+    theirs = _for_the_peer(project)
+    request = {"time": 0, "policy": "early_start", "runs": _RUNS}
+    with running_service("--no-worker") as service:
+        path = f"/v1/projects/{service.call('POST', '/v1/projects', project)['id']}/forecasts"
+        ours, other = median_seconds(
+            lambda: service.client.post(path, json=request).raise_for_status(),
+            lambda: peer.monte_carlo(theirs, runs=_RUNS, seed=1),
+            rounds=15,
+        )
+    work = "The forecast route, 10,000 early starts of 120 activities, against trueppm-scheduler"
     row(work, f"{ours * 1e3:.1f} ms", f"{other * 1e3:.0f} ms", f"{other / ours:.1f}")
 
 

@@ -28,7 +28,7 @@ from policies.catalog import build_policy
 _HOLD_RUNS = {"wk2.xer": 60, "hotel.xer": 4}
 
 
-def _tracked(uncertainty: str) -> list[Record]:
+def tracked(uncertainty: str) -> list[Record]:
     folder = shared_file("files/tracked")
     with (folder / "INDEX.tsv").open(encoding="utf-8") as index:
         files = {line["file"]: line["period"] for line in csv.DictReader(index, delimiter="\t")}
@@ -55,7 +55,7 @@ def backtest() -> None:
     )
     heading("Backtest on finished projects", "Uncertainty", *columns)
     for uncertainty in ("calibrated", "as_given"):
-        records = _tracked(uncertainty)
+        records = tracked(uncertainty)
         traits = [traits_of(record) for record in records]
         pairs = zip(records, held_out_calibrations(records, traits), strict=True)
         result = summed_up([replayed(record, None, own) for record, own in pairs])

@@ -1,4 +1,4 @@
-"""Look-ahead with resources: against reference plans, optima and CP-SAT, and its speed."""
+"""Look-ahead with resources: against optima and CP-SAT, and its speed."""
 
 import csv
 import json
@@ -21,7 +21,7 @@ from core.simulation.plans import Testbed
 from policies.exact.cp_sat import solve
 from policies.lookahead.resources.policy import ResourceLookahead, build_resource_lookahead
 
-_FIXED_RUNS, _RUNS_PER_INSTANCE = 20_000, 20
+_RUNS_PER_INSTANCE = 20
 
 
 def _with_margin(mean: float, margin: float) -> str:
@@ -36,28 +36,6 @@ def _mean_and_margin(values: Floats) -> tuple[float, float]:
 def _built(model: Model) -> tuple[ResourceLookahead, float]:
     began = time.process_time()
     return build_resource_lookahead(model), time.process_time() - began
-
-
-def against_static_plans() -> None:
-    """The gain is that of the tuned plan on many runs, plus what deciding anew adds on fewer."""
-    columns = "Case", "Tuning", "Reference", "Tuned plan", "Look-ahead", "Times the reference"
-    heading("Gain over early start with resources", *columns)
-    pooled = []
-    for name, expected in case("resources/expected").items():
-        model = compiled(case(f"resources/{name}"))
-        policy, tuning = _built(model)
-        follow = partial(follow_plan, model, policy.plan.release, priority=policy.plan.priority)
-        many = model.draw(stream(f"benchmark {name}"), _FIXED_RUNS)
-        fixed = _mean_and_margin(follow(many).npv - start_early(model, many).npv)
-        few = model.draw(stream(f"benchmark {name}"), 6_000 // len(model.ids), _FIXED_RUNS)
-        added = _mean_and_margin(simulate(model, policy, few).npv - follow(few).npv)
-        gain, margin = fixed[0] + added[0], float(np.hypot(fixed[1], added[1]))
-        pooled.append((reference := expected["static_plan_gain"][0], fixed[0], gain, margin**2))
-        gains = f"{reference:.2f}", f"{fixed[0]:.2f}", _with_margin(gain, margin)
-        row(name, f"{tuning:.1f} s", *gains, f"{gain / reference:.2f}")
-    reference, plan, gain, variance = np.sum(pooled, axis=0)
-    gains = f"{reference:.2f}", f"{plan:.2f}", _with_margin(gain, variance**0.5)
-    row("Pooled", "", *gains, _with_margin(gain / reference, variance**0.5 / reference))
 
 
 def _instance(path: str, *, is_uncertain: bool = False) -> Document:

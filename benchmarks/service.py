@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import statistics
 import tempfile
 import time
 from collections.abc import Iterator
@@ -10,11 +11,13 @@ from contextlib import closing, contextmanager, redirect_stdout, suppress
 from functools import partial
 from io import StringIO
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.cases import Document, case, compiled, contractor, shared_file
 from benchmarks.tables import heading, median_seconds, row, seconds
+from core.kernel_cache import is_complete
 from core.simulation.episodes import follow_plan
 from policies.lookahead.policy import build_lookahead
 from policies.lookahead.resources.policy import build_resource_lookahead
@@ -67,15 +70,12 @@ def mid_project_states(project: Document, count: int) -> list[Document]:
 
 def decisions() -> None:
     columns = "Activities", "Client", "/health/live", "Decision", "Ratio", "Decision p99", "Ratio"
-    heading("Mid-project DDQN decisions over HTTP", *columns)
+    heading("Mid-project decisions of `pretrained` over HTTP", *columns)
     projects = case("contractor-j301_1"), case("contractor-j1201_1"), contractor(2000)
-    with running_service() as service:
+    with running_service("--no-worker") as service:
         for project, count in zip(projects, (1000, 1000, 100), strict=True):
             stored = service.call("POST", "/v1/projects", project)["id"]
-            job = service.job_once(service.train(stored, time_limit=5))
-            assert job["status"] == "succeeded", job
-            states = mid_project_states(project, count)
-            bodies = [json.dumps(state | {"policy": "ddqn"}).encode() for state in states]
+            bodies = [json.dumps(state).encode() for state in mid_project_states(project, count)]
             for client, pairs in timed(service, f"/v1/projects/{stored}/decisions", bodies):
                 (health, median), tail = np.median(pairs, axis=0), np.quantile(pairs[:, 1], 0.99)
                 times = (f"{value * 1e3:.2f} ms" for value in (health, median))
@@ -124,9 +124,28 @@ def batches() -> None:
             body = json.dumps({"states": mid_project_states(project, 200)}).encode()
             batch = partial(ask, f"/v1/projects/{stored}/decisions/batch", body)
             one, every = median_seconds(
-                partial(batch, {min(cores)}), partial(batch, cores), rounds=3
+                partial(batch, {min(cores)}), partial(batch, cores), rounds=7
             )
             row(len(project["activities"]), f"{one:.2f} s", f"{every:.2f} s", f"{one / every:.1f}")
+
+
+def first_answer() -> None:
+    """From the command to the README's answer, each time with a new database."""
+    heading("The first answer", "Empty kernel cache", "Warm", "Ratio")
+    state = {"time": 1, "finished": [{"id": "1", "start": 0, "duration": 1}]}
+
+    def start(*, until_compiled: bool = False) -> float:
+        began = time.perf_counter()
+        with running_service() as service:
+            service.call("POST", "/v1/projects/example-1/decisions", state)
+            taken = time.perf_counter() - began
+            while until_compiled and not is_complete():
+                time.sleep(1)
+        return taken
+
+    with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+        cold, warm = start(until_compiled=True), statistics.median(start() for _ in range(3))
+    row(f"{cold:.1f} s", f"{warm:.1f} s", f"{cold / warm:.1f}")
 
 
 def growth() -> None:

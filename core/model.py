@@ -37,13 +37,14 @@ from core.network.links import (
     planned_starts,
     precedences_of,
 )
+from core.network.news import at_last_news
 from core.network.observing import evidence_of
 from core.project.calendar import Timeline
 from core.project.schema import Activity, Project
 from core.resources.compiling import compile_pools, links_that_survive_queues, queued_deadline
 from core.resources.demands import Demands, compile_demands
 from core.resources.pools import Pools
-from core.state import State, States, initial_state, state_key, state_of_key
+from core.state import State, States, initial_state, repeated, state_key, state_of_key
 from core.work import CORES
 
 LinkRow = tuple[int, ...]
@@ -52,6 +53,7 @@ _REMEMBERED_CELLS = 32_000
 # More runs gain under 1% at 30 activities. Past this size, half as many keep decisions quick.
 _SAMPLES, _LARGE_PROJECT = 512, 500
 _WORKING_DAYS_PER_YEAR = 261
+_FEW_OUTCOMES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,11 @@ class Model:
         return bool((self.uncertainty.shortest == self.uncertainty.longest).all())
 
     @cached_property
+    def has_few_outcomes(self) -> bool:
+        """True also with `scenarios`, however many."""
+        return self.durations.outcomes(self.evidence(), _FEW_OUTCOMES) is not None
+
+    @cached_property
     def net_cash(self) -> Floats:
         """Each activity's expected cash."""
         return np.add.reduceat(self.weights[:END], self.network.start_node)
@@ -158,7 +165,9 @@ class Model:
 
     def latest_starts(self, state: State) -> Ints:
         if self.durations.learns:
-            return self._learned_latest(state_key(state))
+            # Beliefs shift a little every day, and so would every hold that rests on these.
+            then = at_last_news(self.durations.stated.arrays.longest, repeated(state), True)
+            return self._learned_latest(state_key(then.row(0)))
         return latest_starts(self.network, self.uncertainty, self.rule, state)
 
     def latest_starts_by_row(self, states: States) -> Ints:
@@ -188,7 +197,7 @@ class Model:
     @cached_property
     def _beliefs(self) -> Callable[[bytes], Scenarios]:
         runs = sample_count(len(self.ids))
-        return lru_cache(CORES)(lambda key: self.spread_of_runs(state_of_key(key), runs))
+        return lru_cache(2 * CORES)(lambda key: self.spread_of_runs(state_of_key(key), runs))
 
     @cached_property
     def _learned_latest(self) -> Callable[[bytes], Ints]:

@@ -1,4 +1,9 @@
-"""Compile the kernels, or load them from their cache, so that no request waits for that."""
+"""Compile the kernels, or load them from their cache, so that no request waits for that.
+
+What most projects need comes first.
+"""
+
+from itertools import product
 
 import numpy as np
 
@@ -10,22 +15,18 @@ from core.project.report import Report, Running
 from core.project.resources import Resource
 from core.state import repeated
 from policies.catalog import BUILT_IN_KINDS, build_policy
-from policies.ddqn.deciding import decide_by_network
-from policies.ddqn.news import since_last_news
-from policies.ddqn.policy import stated_of
-from policies.ddqn.questions import player_of
-from policies.ddqn.storage import pretrained_network
 from policies.lookahead.policy import Lookahead, lookahead_samples
+from policies.lookahead.sampled import decide_sampled
 from policies.warm_up import warm_up_models
 
 
 def warm_up() -> None:
     for model in warm_up_models():
-        for kind in BUILT_IN_KINDS:
-            advise(model, build_policy(kind, model), Report(time=0))
-        progress = Report(time=1, running=[Running(id="a", start=0)])
-        advise(model, build_policy("early_start", model), progress)
-        forecast(model, build_policy(None, model), Report(time=0), ForecastSettings(runs=2))
+        usual = build_policy(None, model)
+        advise(model, usual, Report(time=1, running=[Running(id="a", start=0)]))
+        forecast(model, usual, Report(time=0), ForecastSettings(runs=2))
+    for model, kind in product(warm_up_models(), BUILT_IN_KINDS):
+        advise(model, build_policy(kind, model), Report(time=0))
 
 
 def compile_all() -> None:
@@ -39,18 +40,16 @@ def compile_all() -> None:
     mark_complete()
 
 
-def compile_the_network() -> None:
-    """One half of what a first decision needs. Another process can do the other half meanwhile."""
+def compile_deciding() -> None:
+    """One half of what a first answer needs. Another process can do the other half meanwhile."""
     model = next(warm_up_models())
     untuned = Lookahead(model, model.not_before, lookahead_samples(model, 16), 1)
     states, rows = repeated(model.initial_state()), np.zeros(1, np.int32)
-    problem, player = untuned.problem_for(model), player_of(pretrained_network())
-    decide_by_network(problem, stated_of(model), player, states, rows, states.start.copy())
-
-
-def compile_around_the_network() -> None:
-    model = next(warm_up_models())
-    states = repeated(model.initial_state())
-    since_last_news(model, states, lambda then: Lookahead.known_part(model, then)[0])
-    build_policy(None, model)
+    decide_sampled(untuned.problem_for(model), states, rows, states.start.copy())
     advise(model, build_policy("early_start", model), Report(time=0))
+
+
+def compile_planning() -> None:
+    model = next(warm_up_models())
+    Lookahead.known_part(model, repeated(model.initial_state()))
+    build_policy("lookahead", model)

@@ -74,9 +74,7 @@ def replayed(record: Record, kind: str | None, calibration: Calibration | None =
     advised, early = _driven(model, policy, durations), start_early(model, durations)
     promise = forecast(model, policy, Report(time=0))
     planned = model.durations.stated.arrays.planned.tolist()
-    cost = math.fsum(
-        a.fixed_cost + a.cost_per_period * p for a, p in zip(model.activities, planned, strict=True)
-    )
+    cost = math.fsum(a.cost(p) for a, p in zip(model.activities, planned, strict=True))
     scale = _BASIS_POINTS / cost if cost > 0 else 0.0
     return Replayed(
         name=record.name,

@@ -15,8 +15,7 @@ def assumptions_of(briefing: Briefing, words: Words) -> dict[str, str]:
     model = briefing.model
     project, planned = model.project, model.uncertainty.planned.tolist()
     cost = math.fsum(
-        activity.fixed_cost + activity.cost_per_period * length
-        for activity, length in zip(model.activities, planned, strict=True)
+        activity.cost(length) for activity, length in zip(model.activities, planned, strict=True)
     )
     revenue = math.fsum(activity.revenue for activity in model.activities)
     rate, billing = project.discount.annual_rate, project.billing or Billing()

@@ -45,8 +45,7 @@ class Words:
         self.period = f"working {period}" if period in ("hour", "day") else period
         self._per_day = 1.0
         if calendar and period == "hour":
-            shifts = (shift.minutes for shift in calendar.working_hours)
-            self._per_day = sum(end - start for start, end in shifts) / 60
+            self._per_day = calendar.day_minutes / 60
 
     def money(self, value: float) -> str:
         return f"{amount(value)} {self._model.project.currency or ''}".strip()

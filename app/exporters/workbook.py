@@ -37,7 +37,7 @@ def _details(briefing: Briefing) -> dict[str, list[Value]]:
         length = planned if is_open else row.finish - row.start
         details[activity.id] = [
             activity.wbs,
-            float(activity.fixed_cost + activity.cost_per_period * length),
+            float(activity.cost(length)),
             float(activity.revenue),
             worths.get(activity.id),
             reasons.get(activity.id, "It starts as soon as its links allow." if is_open else None),

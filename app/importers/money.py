@@ -2,14 +2,12 @@
 
 import math
 
+from app.analysis.check.open_ends import HANDOVER_NAME
 from app.importers.activities import Fields
 from app.importers.clock import WEEKS_PER_YEAR
 from app.importers.notes import Notes
 from app.importers.options import ImportOptions, Payment
 from app.importers.periods import Scale, nearest
-
-# `is_added_handover` knows the milestone by this name.
-_HANDOVER_NAME = "Handover payment"
 
 
 def terms_of(options: ImportOptions, scale: Scale, has_calendar: bool) -> Fields:
@@ -73,7 +71,7 @@ def add_payments(
         name = f"_{name}"
     activities[name] = {
         "id": name,
-        "name": _HANDOVER_NAME,
+        "name": HANDOVER_NAME,
         "duration": 0,
         "predecessors": last_activities(activities),
         "revenue": price,

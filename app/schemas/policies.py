@@ -10,7 +10,7 @@ from policies.ddqn.settings import TrainingSettings
 
 class PolicyReference(Answer):
     id: str
-    """Send it as `policy` to get this policy again. A built-in policy's id is its kind."""
+    """Send it as `policy` to get this policy again. A built-in policy's id is its name."""
     kind: str
 
 

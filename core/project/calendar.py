@@ -80,6 +80,10 @@ class Calendar(Schema):
             last_end = end
         return self
 
+    @property
+    def day_minutes(self) -> int:
+        return sum(end - start for start, end in (shift.minutes for shift in self.working_hours))
+
 
 class Timeline:
     """Converts points in time for one project, which need not have a calendar."""
@@ -160,7 +164,7 @@ class Timeline:
         if len(days_off):
             span = float((days_off[-1] - first) / np.timedelta64(1, "D"))
             days = max(1.0, days - len(days_off) / max(1.0, span / _DAYS_PER_YEAR))
-        return days if calendar.period == "day" else days * _minutes_per_day(calendar) / 60
+        return days if calendar.period == "day" else days * calendar.day_minutes / 60
 
     def months(self, until: int) -> tuple[np.ndarray, np.ndarray]:
         """The months up to that of a period, and the first period of the month after each.
@@ -215,11 +219,11 @@ class Timeline:
             period = weeks if calendar.period == "week" else months
             return period, day > _nearest_weekday(calendar, _first_day(calendar, period), 1)
         days = int(np.busday_count(calendar.start_date, day, busdaycal=self._days))
-        minutes = days * _minutes_per_day(calendar)
+        minutes = days * calendar.day_minutes
         if np.is_busday(day, busdaycal=self._days):
             for start, end in (shift.minutes for shift in calendar.working_hours):
                 minutes += min(max(clock, start), end) - start
-        length = 60 if calendar.period == "hour" else _minutes_per_day(calendar)
+        length = 60 if calendar.period == "hour" else calendar.day_minutes
         return minutes // length, minutes % length > 0
 
     def _date_of(self, period: int, closing: bool) -> str:
@@ -230,7 +234,7 @@ class Timeline:
             return _nearest_weekday(calendar, day, -1 if closing else 1).isoformat()
         if calendar.period == "day":
             return self._working_day(calendar, period - closing).isoformat()
-        days, minute = divmod(period * 60 - closing, _minutes_per_day(calendar))
+        days, minute = divmod(period * 60 - closing, calendar.day_minutes)
         for start, end in (shift.minutes for shift in calendar.working_hours):
             if minute < end - start:
                 break
@@ -257,13 +261,9 @@ def _nearest_weekday(calendar: Calendar, day: date, direction: int) -> date:
     return day
 
 
-def _minutes_per_day(calendar: Calendar) -> int:
-    return sum(end - start for start, end in (shift.minutes for shift in calendar.working_hours))
-
-
 def _periods_in(calendar: Calendar, days: np.ndarray) -> np.ndarray:
     """The days or hours that begin within so many working days."""
-    return days if calendar.period == "day" else -(-days * _minutes_per_day(calendar) // 60)
+    return days if calendar.period == "day" else -(-days * calendar.day_minutes // 60)
 
 
 def _days_off(calendar: Calendar) -> Iterator[np.ndarray]:

@@ -74,6 +74,9 @@ class Activity(Schema):
     metadata: Metadata | None = None
     """The caller's own. It is kept, and changes no answer."""
 
+    def cost(self, duration: int) -> float:
+        return self.fixed_cost + self.cost_per_period * duration
+
     @property
     def links(self) -> list[Link]:
         return [

@@ -28,7 +28,7 @@ from policies.ddqn.trials import runs_at_once
 _ACTORS = 2
 # How often a transition is replayed, on average.
 _REPLAYS = 6
-_WEIGHT_DECAY = 0.05
+_WEIGHT_DECAY = 0.01
 
 
 class Round(NamedTuple):

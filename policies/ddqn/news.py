@@ -1,7 +1,6 @@
 """Dates are set when news comes, and then stay put.
 
-News is a finish, work that runs past its stated duration, or a start that is later than advised.
-A report holds no earlier answer, so the state at the last news is recovered and decided again.
+The state at the last news is decided again. A start that is later than that advises is news too.
 """
 
 from collections.abc import Callable
@@ -12,6 +11,7 @@ from core.arrays import UNKNOWN, Flags, Ints
 from core.jit import brief, wide
 from core.model import Model
 from core.network.arcs import Network
+from core.network.news import at_last_news
 from core.network.passes import times_of_one_run
 from core.state import State, States
 
@@ -21,7 +21,7 @@ def since_last_news(model: Model, states: States, decide: Callable[[States], Int
     longest, rows = model.durations.stated.arrays.longest, np.arange(len(states.time))
     release = np.empty_like(states.start)
     for takes_starts_back in True, False:
-        then = _at_last_news(longest, states, takes_starts_back)
+        then = at_last_news(longest, states, takes_starts_back)
         release[rows] = dates = decide(then)
         is_behind = _is_behind(model.network, longest, then, states, dates)
         if not is_behind.any():
@@ -48,31 +48,4 @@ def _is_behind(network: Network, longest: Ints, then: States, states: States, da
 def has_news(model: Model, states: States) -> Flags:
     """By row, where all starts have been as advised."""
     longest = model.durations.stated.arrays.longest
-    return np.asarray(_at_last_news(longest, states, True).time == states.time)
-
-
-@brief
-def _at_last_news(longest: Ints, states: States, takes_starts_back: bool) -> States:
-    """Either before the starts that followed the last finish, or just after the last start."""
-    time, start, finish = states.time.copy(), states.start.copy(), states.finish.copy()
-    for row in range(len(time)):
-        news, can_go_back = 0, takes_starts_back
-        for activity in range(len(longest)):
-            begun, done = start[row, activity], finish[row, activity]
-            if begun == UNKNOWN:
-                continue
-            if done == UNKNOWN and time[row] >= begun + longest[activity]:
-                news = time[row]
-            news = max(news, done * (longest[activity] > 0), begun * (not takes_starts_back))
-        for activity in range(len(longest)):
-            # Work that turned out to take no time is news that came after those starts.
-            can_go_back &= not (
-                longest[activity] and news <= start[row, activity] == finish[row, activity]
-            )
-        for activity in range(len(longest)):
-            if can_go_back and news <= start[row, activity] and news < time[row]:
-                start[row, activity] = finish[row, activity] = UNKNOWN
-        for activity in range(len(longest)):
-            news = max(news, start[row, activity], finish[row, activity])
-        time[row] = news
-    return States(time, start, finish)
+    return np.asarray(at_last_news(longest, states, True).time == states.time)

@@ -33,7 +33,9 @@ class Learned(Policy):
         play = partial(self.play, model, player_of(self.network))
         if model.pools:
             return play(states).release
-        return since_last_news(model, states, lambda then: play(then).release)
+        release, rows = Lookahead.known_part(model, states)
+        release[rows] = since_last_news(model, states.take(rows), lambda then: play(then).release)
+        return release
 
     def orders(self, model: Model, states: States) -> tuple[Ints, Floats]:
         if model.pools and has_a_say(model):
@@ -64,8 +66,8 @@ class Learned(Policy):
 
 
 def has_a_say(model: Model) -> bool:
-    """Where every outcome is listed, look-ahead samples nothing and leaves nothing to learn."""
-    return not (model.is_certain or model.has_scenarios)
+    """Where look-ahead's runs hold every outcome many times over, a network only adds noise."""
+    return not model.has_few_outcomes
 
 
 def stated_of(model: Model) -> Stated:

@@ -20,9 +20,9 @@ from policies.ddqn.settings import PRESETS, Variant
 
 VARIANTS: tuple[Variant, ...] = get_args(Variant)
 _SETTINGS = replace(PRESETS["default"], learning_rate=3e-3, epsilon_start=0.2, epsilon_end=0.05)
-_STEPS_FOR_A_PROJECT, _REPLAY_SIZE = 30, 6_000_000
+_STEPS_FOR_A_PROJECT, _REPLAY_SIZE = 20, 6_000_000
 # Where durations learn or resources are short, an episode takes far longer, so fewer are played.
-_EPISODES, _SLOW_EPISODES = 8_000, 2_000
+_EPISODES, _SLOW_EPISODES = 5_000, 1_200
 # What their transitions count for instead.
 _SLOW_WEIGHT = 4.0
 
@@ -70,7 +70,7 @@ def _play(
     model: Model, network: Perceptron, epsilon: float, generator: np.random.Generator
 ) -> Transitions:
     is_slow = model.durations.learns or bool(model.pools)
-    runs = np.clip((_SLOW_EPISODES if is_slow else _EPISODES) / len(model.ids) ** 1.5, 1, 100)
+    runs = np.clip((_SLOW_EPISODES if is_slow else _EPISODES) / len(model.ids) ** 1.5, 1, 60)
     durations = model.draw(int(generator.integers(2**52)), int(runs))
     experience = play_episodes(build_learned(model, network), durations, epsilon, generator)
     transitions = transitions_of(model, experience)

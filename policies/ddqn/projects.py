@@ -27,7 +27,7 @@ def generated(seed: str, size: int | None = None, **fixed: object) -> Model:
     ]
     project: Document = {"discount": {"per_period": 1}, "activities": activities}
     cost = _add_cash(rng, project, lengths)
-    if fixed.get("resources", rng.random() < 0.1 and size <= _MOST_WITH_RESOURCES):
+    if fixed.get("resources", rng.random() < 0.07 and size <= _MOST_WITH_RESOURCES):
         _add_resources(rng, project)
     fixed.pop("resources", None)
     length = max(compile_project(Project.model_validate(project)).deadline, 1)

@@ -32,11 +32,15 @@ def load_policy(weights: bytes, model: Model) -> Policy:
 
 @cache
 def pretrained_network() -> Perceptron:
-    return _network(safetensors.numpy.load(SHIPPED.read_bytes()))
+    return load_network(SHIPPED.read_bytes())
 
 
 def build_pretrained(model: Model) -> Policy:
     return build_learned(model, pretrained_network())
+
+
+def load_network(weights: bytes) -> Perceptron:
+    return _network(safetensors.numpy.load(weights))
 
 
 def save_network(network: Perceptron) -> bytes:

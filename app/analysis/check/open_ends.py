@@ -15,12 +15,13 @@ class OpenEnds(NamedTuple):
     """The open end at which an activity's longest path stops, where it stops at one."""
 
 
+HANDOVER_NAME = "Handover payment"
 _known: WeakKeyDictionary[Model, OpenEnds] = WeakKeyDictionary()
 
 
 def is_added_handover(activity: Activity) -> bool:
     """The payment that a price adds. It follows every loose end, and would hide them all."""
-    return activity.id.lstrip("_") == "handover" and activity.name == "Handover payment"
+    return activity.id.lstrip("_") == "handover" and activity.name == HANDOVER_NAME
 
 
 def is_payment(activity: Activity) -> bool:

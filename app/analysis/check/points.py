@@ -211,8 +211,7 @@ def _long_time(model: Model) -> float | None:
     """The DCMA's limit in periods; None where the length of a period is not known."""
     calendar = model.project.calendar
     if calendar and calendar.period in ("hour", "day"):
-        minutes = sum(end - start for start, end in (s.minutes for s in calendar.working_hours))
-        return _LONG_DAYS * (minutes / 60 if calendar.period == "hour" else 1)
+        return _LONG_DAYS * (calendar.day_minutes / 60 if calendar.period == "hour" else 1)
     per_year = model.timeline.periods_per_year() or model.project.discount.periods_per_year
     return per_year and per_year * _LONG_DAYS / _WORKING_DAYS_PER_YEAR
 

@@ -16,7 +16,7 @@ class Dates:
         self.calendar = project.calendar or _assumed(project, first_day)
         self._timeline = Timeline(self.calendar)
         self.shifts = [shift.minutes for shift in self.calendar.working_hours]
-        self.day_minutes = sum(end - start for start, end in self.shifts)
+        self.day_minutes = self.calendar.day_minutes
         self.is_worked = [day in self.calendar.working_days for day in WEEKDAYS]
 
     def start(self, period: int) -> datetime:

@@ -100,7 +100,7 @@ def _task(model: Model, schedule: Schedule, dates: Dates, number: int) -> dict[s
         "minutes": dates.minutes(row.start, row.start + length),
         "worked": dates.minutes(row.start, worked_until[row.status]),
         "not_before": dates.start(not_before) if not_before else None,
-        "cost": activity.fixed_cost + activity.cost_per_period * length,
+        "cost": activity.cost(length),
         "cost_timing": activity.cost_timing or model.project.cost_timing,
         "links": list(dict.fromkeys(links)),
     }

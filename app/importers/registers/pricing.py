@@ -60,8 +60,7 @@ class _Pricing:
         planned = model.durations.stated.arrays.planned
         self.lengths = {a.id: int(planned[model.index[a.id]]) for a in self._project.activities}
         self.costs = {
-            each.id: each.fixed_cost + each.cost_per_period * self.lengths[each.id]
-            for each in self._project.activities
+            each.id: each.cost(self.lengths[each.id]) for each in self._project.activities
         }
         self._stored_costs, self._terms = dict(self.costs), Fields()
         self._stored = self._as_fields()

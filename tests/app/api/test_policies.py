@@ -38,18 +38,19 @@ def test_a_worse_policy_is_stored_but_not_activated(client, train):
 
 def test_a_new_project_is_served_by_the_shipped_network(client):
     shipped = {"id": "pretrained", "kind": "ddqn"}
-    assert ask(client).json()["policy"] == ask(client, "pretrained").json()["policy"] == shipped
+    assert ask(client, project="/v1/projects/example-cold-store").json()["policy"] == shipped
+    assert ask(client, "pretrained").json()["policy"] == shipped
 
 
 @pytest.mark.parametrize("runs", [0, 15])
 def test_no_policy_takes_over_untested(client, train, runs):
     train(runs=runs, exact=False)
-    assert ask(client).json()["policy"]["id"] == "pretrained"
+    assert ask(client).json()["policy"]["id"] == "lookahead"
 
 
 def test_a_policy_does_not_replace_one_that_it_was_not_tested_against(client, train):
     choose(client, "exact")
-    train(rival="pretrained")
+    train(rival="lookahead")
     assert ask(client).json()["policy"]["id"] == "exact"
 
 
@@ -100,7 +101,7 @@ def test_each_revision_of_the_plan_replaces_the_training_that_the_last_one_queue
 def test_a_paper_network_stays_with_its_revision(client, train):
     policy_id = train(preset="paper")
     client.put(EXAMPLE, json=example("example-1") | {"deadline": 30})
-    assert ask(client).json()["policy"]["id"] == "pretrained"
+    assert ask(client).json()["policy"]["id"] == "lookahead"
     assert ask(client, "ddqn").status_code == 409
     for answer in (ask(client, policy_id), choose(client, policy_id)):
         assert answer.status_code == 409

@@ -141,7 +141,7 @@ def test_a_later_release_drifts_with_the_work_that_ends_before_it():
 def test_transitions_are_finite_whatever_the_links_terms_and_rate(per_period):
     for seed in range(12):
         project = random_project(
-            seed, 1 + seed, all_links=True, terms=seed % 2 == 0, shared=seed % 3 == 0
+            seed, 1 + seed, all_links=True, terms=seed % 2 == 0, shared=seed % 3 == 2
         )
         model = compiled(project, discount={"per_period": per_period})
         if model.is_certain:

@@ -6,8 +6,10 @@ import torch
 
 from app.analysis.advice.advice import advise
 from core.jit import kernel
+from core.progress.situation import situation_of
 from core.project.report import Report
 from core.simulation.evaluation import simulate
+from core.simulation.known import solve_known
 from core.state import repeated
 from policies.catalog import build_policy, first_kind
 from policies.ddqn.network import QNetwork, network_input
@@ -105,7 +107,10 @@ def test_asked_every_period_no_hold_moves_until_something_finishes(bias):
                 # Work that ends as it starts is news within the period, after the answer.
                 if ((finish == time) | (finish == time - 1) & (start == finish))[takes_time].any():
                     dates = {}
-                advice = advise(model, policy, report_at(model, time, start, finish))
+                report = report_at(model, time, start, finish)
+                if solve_known(model, repeated(situation_of(model, report).state))[1][0]:
+                    break
+                advice = advise(model, policy, report)
                 today = dict.fromkeys(advice.start, time) | {w.id: w.until for w in advice.wait}
                 assert today.items() >= dates.items()
                 checked += len(dates)
@@ -156,7 +161,12 @@ def test_merged_states_give_the_same_expectation_as_whole_histories():
 
 @pytest.mark.parametrize(
     ("project", "kind"),
-    [(EXAMPLE_1, "pretrained"), (EXAMPLE_1_AS_SCENARIOS, "lookahead"), (CRANE, "lookahead")],
+    [
+        (RACE, "pretrained"),
+        (EXAMPLE_1, "lookahead"),
+        (EXAMPLE_1_AS_SCENARIOS, "lookahead"),
+        (CRANE, "lookahead"),
+    ],
 )
 def test_which_policy_a_new_project_gets(project, kind):
     assert first_kind(compiled(project)) == kind
@@ -164,4 +174,21 @@ def test_which_policy_a_new_project_gets(project, kind):
 
 def test_the_shipped_network_earns_the_optimum_of_example_1():
     model = compiled(EXAMPLE_1)
-    assert expected_npv(model, build_policy(None, model)) == pytest.approx(100.5747, abs=1e-4)
+    assert expected_npv(model, build_policy("pretrained", model)) == pytest.approx(
+        100.5747, abs=1e-4
+    )
+
+
+def test_calibrated_latest_starts_and_the_holds_on_them_move_only_with_news():
+    long = RACE["activities"][0] | {"duration": 60}
+    dear = RACE["activities"][1] | {"duration": 10}
+    activities = [long, dear, RACE["activities"][2]]
+    terms = {"uncertainty": "calibrated", "deadline": 66, "deadline_risk": 0.05}
+    model = compiled(RACE, activities=activities, discount={"per_period": 0.9995}, **terms)
+    policy, running = build_policy(None, model), [{"id": "long", "start": 0}]
+    (first,) = advise(model, policy, Report(time=0)).wait
+    assert first.until == first.latest > 10
+    for time in range(first.until):
+        (wait,) = advise(model, policy, Report(time=time, running=running)).wait
+        assert (wait.until, wait.latest) == (first.until, first.latest)
+    assert advise(model, policy, Report(time=first.until, running=running)).start == ["dear"]

@@ -11,7 +11,7 @@ const RULES = {
   rigid: "Keeps to fixed dates that allow for the longest durations.",
   dynamic: "Starts an activity if that looks best with hindsight, on average.",
   lookahead: "Tunes a start date for each activity, and checks it by simulation at each decision.",
-  pretrained: "The network that ships with Floatwise. It refines look-ahead, and needs no training.",
+  pretrained: "The network that ships with Floatwise. It refines look-ahead, with no training.",
   exact: "The optimum, for known durations or very small projects.",
 };
 
