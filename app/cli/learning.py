@@ -37,7 +37,7 @@ def train(
     settings = {"time_limit": time_limit, "steps": steps, "preset": preset, "seed": seed}
     if each_revision is not None:
         with connect(url, key) as server:
-            path = route("projects", project, "retraining")
+            path = route("admin", "retrainings", project)
             if each_revision:
                 server.call("PUT", path, json={k: v for k, v in settings.items() if v is not None})
             else:

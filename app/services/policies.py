@@ -64,7 +64,7 @@ def _unusable(connection: sa.Connection, project_id: str, name: str) -> Floatwis
     mend = "Train one with POST /v1/admin/trainings, or ask for 'auto'."
     if name == TRAINED_KIND:
         return ConflictError(
-            f"No trained policy serves the project's current revision. {mend}", field="policy"
+            f"The project's current revision has no trained policy. {mend}", field="policy"
         )
     policy = policies.find(connection, name)
     if policy and policy["project_id"] == project_id:

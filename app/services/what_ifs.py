@@ -14,7 +14,6 @@ from core.model import Model, compile_project
 from core.project.report import Caveat
 from core.work import check_work
 from policies.catalog import BUILT_IN_KINDS, first_kind
-from policies.ddqn.policy import Learned
 
 _UNTRAINED = Caveat(
     code="policy_replaced",
@@ -25,7 +24,8 @@ _UNTRAINED = Caveat(
 
 def answer(context: Context, project_id: str, request: WhatIfRequest) -> ProjectWhatIfs:
     loaded = policies.load(context, project_id, request.policy)
-    is_general = loaded.reference.id in BUILT_IN_KINDS or isinstance(loaded.policy, Learned)
+    name = loaded.reference.id
+    is_general = name in BUILT_IN_KINDS or policies.get(context, name).carries_over
     if not is_general:
         loaded = policies.load(context, project_id, first_kind(loaded.model))
     model = loaded.model

@@ -102,11 +102,11 @@ def publish(context, _first_training):
     def publish(job_id, rival=None, preset="default", **findings):
         with context.database.read() as connection:
             job = jobs.get(connection, job_id)
-            active = policies.active(connection, job["revision_id"])
+            rival = rival or policies.active(connection, job["revision_id"])
         if not _first_training:
             _first_training.update(training.compute(context, job, lambda share, **shown: None))
         evaluation = _first_training["evaluation"] | findings
-        computed = _first_training | {"evaluation": evaluation, "rival": rival or active}
+        computed = _first_training | {"evaluation": evaluation, "rival": rival}
         computed["settings"] = computed["settings"] | {"preset": preset}
         publish_once(context.database, training, job_id, computed)
 

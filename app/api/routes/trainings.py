@@ -44,13 +44,13 @@ def start_training(
     return created(job, f"/v1/jobs/{job.id}", once, 202)
 
 
-@router.get("/projects/{project_id}/retraining", responses=problems(404))
+@router.get("/admin/retrainings/{project_id}", responses=problems(404))
 def get_retraining(context: AppContext, project_id: ProjectId) -> Retraining:
     """Whether the project is trained again after each revision, and how."""
     return trainings.retraining(context, project_id)
 
 
-@router.put("/projects/{project_id}/retraining", responses=problems(404, 413, 415))
+@router.put("/admin/retrainings/{project_id}", responses=problems(404, 413, 415))
 def set_retraining(
     context: AppContext, project_id: ProjectId, settings: RetrainingBody
 ) -> Retraining:
@@ -58,7 +58,7 @@ def set_retraining(
     return trainings.set_retraining(context, project_id, settings)
 
 
-@router.delete("/projects/{project_id}/retraining", status_code=204, responses=problems(404))
+@router.delete("/admin/retrainings/{project_id}", status_code=204, responses=problems(404))
 def stop_retraining(context: AppContext, project_id: ProjectId) -> None:
     """Queue no more trainings after revisions. One that is queued already goes on."""
     trainings.stop_retraining(context, project_id)

@@ -103,7 +103,8 @@ def test_with_no_money_at_stake_ratios_are_null():
 
 
 def test_slow_kinds_are_no_default_on_large_projects():
-    assert default_kinds(compiled(random_project(0, 60))) == ["early_start", "rigid", "lookahead"]
+    kinds = default_kinds(compiled(random_project(0, 60)))
+    assert kinds == ["early_start", "rigid", "lookahead", "pretrained"]
 
 
 def test_the_generators_are_seeded_and_follow_the_paper():

@@ -100,7 +100,7 @@ def test_patches_at_once_all_count(client):
 
 
 def test_a_revision_with_the_same_model_keeps_the_policies(client, train):
-    policy_id = train()
+    policy_id = train(preset="paper")
     project = client.get(EXAMPLE).json() | {"name": "New", "external_id": "7", "metadata": {"a": 1}}
     project["activities"][1] |= {"name": "Pour", "revenue": 0, "predecessors": [{"id": "1"}]}
     assert client.put(EXAMPLE, json=project).json()["active_policy"] == policy_id

@@ -29,6 +29,7 @@ def operations(document):
         method, path, _ = item
         replaces = path.endswith("/imports") or (method == "PUT" and path.endswith("}"))
         replaces += path.endswith("/imports")
+        replaces += path.endswith("/projects/{project_id}") and method == "DELETE"
         return method == "DELETE", replaces, "project_id" in path, method == "GET"
 
     found = [

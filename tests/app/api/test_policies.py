@@ -87,7 +87,7 @@ def test_each_revision_of_the_plan_replaces_the_training_that_the_last_one_queue
         listed = client.get("/v1/jobs").json()["items"]
         return sorted((job["revision"], job["status"], job["settings"]["steps"]) for job in listed)
 
-    path = f"{EXAMPLE}/retraining"
+    path = "/v1/admin/retrainings/example-1"
     assert client.get(path).json() == {"settings": None, "job_id": None}
     assert client.put(path, json={"steps": 7}).json()["settings"]["steps"] == 7
     for change in {"deadline": 30}, {"deadline": 31}, {"name": "Only a label"}:

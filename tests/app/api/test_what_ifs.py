@@ -59,8 +59,8 @@ def test_listed_outcomes_are_sampled_beside_an_alternative_that_has_too_many(cli
     assert seen["alternatives"][0]["difference"]["finish"]["interval"][0] > 0
 
 
-def test_a_trained_policy_gives_way_to_one_that_can_take_every_alternative(client, train):
-    seen = ask(client, EXAMPLE, {"deadline": 30}, policy=train())
+def test_a_paper_network_gives_way_to_one_that_can_take_every_alternative(client, train):
+    seen = ask(client, EXAMPLE, {"deadline": 30}, policy=train(preset="paper"))
     assert seen["policy"]["kind"] == "lookahead"
     assert "policy_replaced" in [warning["code"] for warning in seen["today"]["warnings"]]
 

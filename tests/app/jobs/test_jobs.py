@@ -61,15 +61,17 @@ def test_deleting_a_project_deletes_or_cancels_its_jobs(client, queue_training, 
     finished, unfinished = queue_training(), queue_training()
     publish(finished)
     client.delete(EXAMPLE)
-    publish(unfinished)
+    publish(unfinished, rival="lookahead")
     assert client.get(f"/v1/jobs/{finished}").status_code == 404
     assert job(client, unfinished)["status"] == "cancelled"
 
 
-def test_a_training_overtaken_by_a_revision_stays_with_its_own(client, queue_training, publish):
+def test_a_paper_training_overtaken_by_a_revision_stays_with_its_own(
+    client, queue_training, publish
+):
     job_id = queue_training()
     client.put(EXAMPLE, json=example("example-1") | {"deadline": 30})
-    publish(job_id)
+    publish(job_id, preset="paper")
     policy_id = job(client, job_id)["result"]["policy_id"]
     assert client.get(f"{EXAMPLE}/revisions/1").json()["active_policy"] == policy_id
     assert client.get(EXAMPLE).json()["active_policy"] == "lookahead"

@@ -51,7 +51,7 @@ def test_a_database_from_a_newer_version_is_refused(context):
 def test_records_in_a_newer_format_are_refused(client, context, train):
     train()
     with context.database.write() as connection:
-        connection.execute(tables.policies.update().values(format_version=2))
+        connection.execute(tables.policies.update().values(format_version=3))
     answer = client.post("/v1/projects/example-1/decisions", json={"time": 0})
     assert "policy was stored by a newer" in answer.json()["detail"]
     with context.database.write() as connection:

@@ -8,7 +8,7 @@ import { jobControl, recentJobs } from "./job.js";
 
 const measured = (curve) => curve.filter((point) => point.gain !== null);
 
-export async function trainingCard({ project, path }, onTrained) {
+export async function trainingCard({ project }, onTrained) {
   const jobs = await recentJobs(project, "training");
   const outcome = h("div.stack");
   let [points, liveChart] = [[], null];
@@ -53,15 +53,15 @@ export async function trainingCard({ project, path }, onTrained) {
       onProgress,
       onEnd,
     }),
-    await retrainingSwitch(`${path}/retraining`, seconds),
+    session.may("admin") && (await retrainingSwitch(project, seconds)),
     outcome,
   );
 }
 
-async function retrainingSwitch(path, seconds) {
+async function retrainingSwitch(project, seconds) {
+  const path = `v1/admin/retrainings/${encodeURIComponent(project.id)}`;
   const { settings } = await get(path);
-  const disabled = !session.may("admin");
-  const box = h("input", { type: "checkbox", checked: settings !== null, disabled });
+  const box = h("input", { type: "checkbox", checked: settings !== null });
   const save = async () => {
     const wanted = box.checked;
     box.checked = !wanted;
