@@ -45,6 +45,11 @@ def bootstrapped_in(transitions: Transitions) -> int:
     return int(transitions.discount.count_nonzero())
 
 
+def has_lessons(model: Model) -> bool:
+    """Even where the network has no say yet, it can learn for the revisions to come."""
+    return not (model.is_certain or model.has_scenarios)
+
+
 def learner_for(network: QNetwork, settings: Hyperparameters) -> Learner:
     optimiser = torch.optim.AdamW(
         network.parameters(), settings.learning_rate, weight_decay=_WEIGHT_DECAY, fused=True
@@ -77,8 +82,8 @@ class FineTuningAgent:
 
     def learn(self, epsilon: float, most_steps: float) -> Round:
         """Play one round of episodes, then replay in proportion to what they brought."""
-        if not has_a_say(self._model):
-            return Round(int(min(most_steps, 1)), 0, None)
+        if not has_lessons(self._model):
+            return Round(1, 0, None)
         fresh = self._play(epsilon)
         self._replay.add(fresh)
         size, count = self._settings.batch_size, len(fresh.reward)

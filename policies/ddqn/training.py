@@ -13,7 +13,7 @@ from core.limits import MAX_PLAYED_CELLS
 from core.model import Model
 from policies.base import Policy
 from policies.baselines.early_start import EarlyStart
-from policies.ddqn.agent import FineTuningAgent, Round
+from policies.ddqn.agent import FineTuningAgent, Round, has_lessons
 from policies.ddqn.budget import ALL, LEARNING, Budget, ProgressCallback
 from policies.ddqn.paper.agent import PaperAgent
 from policies.ddqn.results import CurvePoint, Evaluation, TrainingResult
@@ -80,7 +80,7 @@ def fit(
 ) -> Fitted:
     """A training without its test, for callers that hold one of their own."""
     settings = settings.completed()
-    return _fit(model, settings, None, Budget(settings, on_progress))
+    return _fit(model, settings, None, _budget(model, settings, on_progress))
 
 
 @cache
@@ -96,12 +96,18 @@ def warm_up() -> None:
 def _train(
     model: Model, settings: TrainingSettings, active: Policy, on_progress: ProgressCallback
 ) -> TrainingResult:
-    budget = Budget(settings, on_progress)
+    budget = _budget(model, settings, on_progress)
     fitted = _fit(model, settings, active, budget)
     runs = _TEST_FACTOR * _validation_runs(model, settings)
     test = model.scenarios(stream("test", settings.seed), runs)
     evaluation = _evaluate(model, fitted, active, test, budget)
     return TrainingResult(fitted.weights, settings, fitted.curve, evaluation)
+
+
+def _budget(model: Model, settings: TrainingSettings, on_progress: ProgressCallback) -> Budget:
+    if settings.preset == "default" and not has_lessons(model):
+        settings = settings.model_copy(update={"steps": 1})
+    return Budget(settings, on_progress)
 
 
 def _validation_runs(model: Model, settings: TrainingSettings) -> int:

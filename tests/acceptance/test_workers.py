@@ -48,16 +48,18 @@ def test_a_second_worker_takes_over_and_changes_in_mid_training_leave_no_mess(de
     job = deployment.job_once(endless)
     assert (job["status"], job["result"], job["curve"]) == ("cancelled", None, [])
 
-    # A training that loses its worker, and is overtaken by a revision, stays with its own.
+    # A training that loses its worker, and is overtaken by a revision, serves that too.
     job_id = deployment.train(PROJECT, time_limit=4)
     victim, survivor = running(job_id)
     victim.kill()
     survivor.wait_for(started(job_id))
     deployment.call("PUT", f"/v1/projects/{PROJECT}", example(PROJECT) | {"cost_delay": 7})
-    policy_id = deployment.job_once(job_id)["result"]["policy_id"]
+    result = deployment.job_once(job_id)["result"]
+    policy_id = result["policy_id"]
     assert deployment.stored_policies(PROJECT) == [policy_id]
     assert deployment.call("GET", f"/v1/policies/{policy_id}")["revision"] == 1
-    assert deployment.call("GET", f"/v1/projects/{PROJECT}")["active_policy"] == "lookahead"
+    active = deployment.call("GET", f"/v1/projects/{PROJECT}")["active_policy"]
+    assert active == (policy_id if result["activated"] else "pretrained")
 
     # A worker that is stopped gives its job back at once.
     last = deployment.train(PROJECT, time_limit=3600)

@@ -112,6 +112,14 @@ def test_users_text_is_shown_and_not_obeyed(run, store):
         assert not set(output) & set("\x1b\x9b\u202e")
 
 
+def test_a_training_can_be_asked_for_after_each_revision(run, store, service):
+    project = store(shed())
+    for flag, steps in ("--each-revision", 1), ("--only-now", None):
+        run("train", project, "--steps", "1", flag)
+        settings = service.call("GET", f"/v1/admin/retrainings/{project}")["settings"]
+        assert (settings and settings["steps"]) == steps
+
+
 def test_jobs_are_followed_to_their_results(run, store):
     project = store(shed())
     job = run("train", "example-1", "--steps", "1", "--json")

@@ -52,10 +52,15 @@ def test_from_upload_through_training_to_a_changed_decision(page, service):
     expect(page.get_by_role("progressbar")).to_be_visible()
     expect(region(page, "Training")).to_contain_text("Newest policy")
     expect(region(page, "Training").locator(".point").first).to_be_attached()
+    page.get_by_label("Train again after each revision").click()
+    expect(page.get_by_label("Train again after each revision")).to_be_checked()
+    assert service.call("GET", f"/v1/admin/retrainings/{project}")["settings"]["time_limit"] == 60
     page.get_by_label("Runs").fill("20")
     press(page, "Compare")
     expect(region(page, "Comparison").locator(".chart")).to_contain_text("Upper bound")
-    expect(region(page, "Comparison").get_by_role("cell", name="Trained")).to_be_visible()
+    expect(
+        region(page, "Comparison").get_by_role("cell", name="Trained network", exact=True)
+    ).to_be_visible()
 
     open_tab(page, "Today")
     press(page, "Report start: Build the walls")

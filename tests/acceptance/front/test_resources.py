@@ -44,7 +44,7 @@ def test_a_real_project_goes_from_its_workbook_to_its_end_within_its_limits(serv
     assert codes["resource"] > 0
 
 
-def test_what_ifs_and_comparisons_take_resources_and_a_training_refuses_them(service, store):
+def test_what_ifs_and_comparisons_take_resources_and_a_paper_preset_refuses_them(service, store):
     tanks, *others = SITE["activities"]
     stored = store(SITE | {"activities": [tanks | {"duration": 8, "fixed_cost": 0}, *others]})
     second = {"name": "Two cranes", "patch": {"resources": {"crane": {"capacity": 2}}}}
@@ -55,7 +55,9 @@ def test_what_ifs_and_comparisons_take_resources_and_a_training_refuses_them(ser
     result = service.job_once(service.call("POST", "/v1/admin/comparisons", asked)["id"])["result"]
     assert result["optimum"] == pytest.approx(1000 * 0.99**11)
     assert [refusal["policy"] for refusal in result["refused"]] == ["rigid"]
-    refusal = service.client.post("/v1/admin/trainings", json={"project_id": stored})
+    refusal = service.client.post(
+        "/v1/admin/trainings", json={"project_id": stored, "preset": "paper"}
+    )
     assert (refusal.status_code, "resources" in refusal.json()["detail"]) == (422, True)
 
 

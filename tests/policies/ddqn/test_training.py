@@ -150,3 +150,8 @@ def test_the_last_network_is_validated_even_where_its_last_round_is_cut_short(mo
     assert len(earlier) < 4, "slow validations are spaced out"
     assert last.step > earlier[-1].step
     assert last.gain is not None
+
+
+def test_a_training_with_nothing_to_learn_does_not_wait_for_its_time_limit(trained):
+    result = trained(compiled(EXAMPLE_1_AS_SCENARIOS), time_limit=86_400)
+    assert (result.curve[-1].transitions, result.evaluation.has_passed) == (0, True)
