@@ -45,12 +45,12 @@ def publish(connection: sa.Connection, job: Row, computed: dict[str, Any]) -> Tr
         job_id=job["id"],
         kind=TRAINED_KIND,
         weights=base64.b64decode(computed["weights"]),
-        # A job that an earlier version computed names no rival, and its network is for one plan.
-        carries_over="rival" in computed and computed["settings"]["preset"] == "default",
+        carries_over=computed["settings"]["preset"] == "default",
         settings=computed["settings"],
         curve=computed["curve"],
         evaluation=computed["evaluation"],
     )
-    rival = computed.get("rival") or policies.active(connection, job["revision_id"])
-    activated = evaluation.has_passed and policies.take_over(connection, policy_id, rival)
+    activated = evaluation.has_passed and policies.take_over(
+        connection, policy_id, computed["rival"]
+    )
     return TrainingOutcome(policy_id=policy_id, activated=activated, evaluation=evaluation)

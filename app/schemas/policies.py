@@ -26,7 +26,7 @@ class PolicySummary(PolicyReference):
     carries_over: bool
     """True where it serves the project's other revisions too."""
     active: bool
-    """True where it is that revision's active policy."""
+    """True where it is active: now if it carries over, and else for the revision above."""
     job_id: str
     format_version: int
     created_at: datetime

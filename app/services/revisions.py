@@ -88,7 +88,8 @@ def _revise(
                 store.revise(connection, project_id, checked.revision, same_as)
                 row = store.summary(connection, project_id)
                 once.claim(connection, project_id, revision=row["revision"])
-                superseded = [] if same_as else trainings.follow_revision(context, connection, row)
+                is_new = same_as != current["revision_id"]
+                superseded = trainings.follow_revision(context, connection, row) if is_new else []
         jobs.withdraw(context, superseded)
         return projects.written(context, row, checked)
 

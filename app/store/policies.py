@@ -10,12 +10,21 @@ from app.store.rows import Row, check_format, one_page
 from app.store.tables import new_id, policies, projects, revisions
 
 FORMAT_VERSION = 2
+_CURRENT = revisions.alias("current")
+_ACTIVE_NOW = (
+    sa.select(_CURRENT.c.active_policy)
+    .where(_CURRENT.c.project_id == revisions.c.project_id)
+    .order_by(_CURRENT.c.number.desc())
+    .limit(1)
+    .scalar_subquery()
+)
+_ACTIVE = sa.case((policies.c.carries_over, _ACTIVE_NOW), else_=revisions.c.active_policy)
 _SUMMARIES = sa.select(
     policies.c.id,
     policies.c.kind,
     revisions.c.project_id,
     revisions.c.number.label("revision"),
-    (revisions.c.active_policy == policies.c.id).label("active"),
+    (policies.c.id == _ACTIVE).label("active"),
     policies.c.carries_over,
     policies.c.job_id,
     policies.c.format_version,
@@ -109,7 +118,8 @@ def activate(connection: sa.Connection, revision_id: str, name: str) -> None:
 def take_over(connection: sa.Connection, policy_id: str, rival: str) -> bool:
     """Replace the rival that it was tested against, wherever that is still active.
 
-    That is in the revisions with the same model and, if it carries over, in later ones.
+    That is in the revisions with the same model and, if it carries over, in later ones. Returns
+    whether it is active now.
     """
     policy = connection.execute(
         sa.select(
@@ -119,13 +129,13 @@ def take_over(connection: sa.Connection, policy_id: str, rival: str) -> bool:
         .where(policies.c.id == policy_id)
     ).one()
     is_later = sa.and_(revisions.c.number > policy.number, policy.carries_over)
-    replaced = connection.execute(
+    connection.execute(
         revisions.update()
         .where(revisions.c.project_id == policy.project_id, revisions.c.active_policy == rival)
         .where(sa.or_(_is_like(policy.id), is_later))
         .values(active_policy=policy_id)
     )
-    return replaced.rowcount > 0
+    return bool(connection.execute(_SUMMARIES.where(policies.c.id == policy_id)).one().active)
 
 
 def is_own(connection: sa.Connection, policy_id: str, revision_id: str) -> bool:

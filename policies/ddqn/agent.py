@@ -46,7 +46,7 @@ def bootstrapped_in(transitions: Transitions) -> int:
 
 
 def has_lessons(model: Model) -> bool:
-    """Even where the network has no say yet, it can learn for the revisions to come."""
+    """Whether its episodes pose any question for the network."""
     return not (model.is_certain or model.has_scenarios)
 
 

@@ -34,7 +34,9 @@ class Learned(Policy):
         if model.pools:
             return play(states).release
         release, rows = Lookahead.known_part(model, states)
-        release[rows] = since_last_news(model, states.take(rows), lambda then: play(then).release)
+        release[rows] = since_last_news(
+            self, model, states.take(rows), lambda then: play(then).release
+        )
         return release
 
     def orders(self, model: Model, states: States) -> tuple[Ints, Floats]:

@@ -117,8 +117,7 @@ class Reasons:
         waiting = f"Waiting {one_period(model)} would"
         if loss < 0:
             return "policy_choice", (
-                f"The {self.policy.kind} policy starts it now. {waiting} save {money(loss)}, "
-                "if nothing else changed."
+                f"The policy starts it now. {waiting} save {money(loss)}, if nothing else changed."
             )
         if loss == 0 or loser == NOBODY:
             return "nothing_to_gain", "Start now: waiting would save nothing."
@@ -148,7 +147,7 @@ class Reasons:
         if worth == 0:
             return "no_hurry", f"Hold until {date}: starting {instead} would gain nothing."
         return "policy_choice", (
-            f"The {self.policy.kind} policy holds it until {date}. Starting {instead} would gain "
+            f"The policy holds it until {date}. Starting {instead} would gain "
             f"{money(worth)}, if nothing else changed."
         )
 

@@ -75,6 +75,14 @@ def test_a_policy_carries_over_and_says_what_it_was_trained_for(client, train):
     assert client.post(f"{EXAMPLE}/what-ifs", json=what_if).json()["policy"] == carried
 
 
+def test_only_the_newest_of_several_that_carry_over_is_listed_as_active(client, train):
+    first = train()
+    client.patch(EXAMPLE, json={"deadline": 30})
+    second = train()
+    listed = client.get(f"{EXAMPLE}/policies").json()["items"]
+    assert {one["id"]: one["active"] for one in listed} == {first: False, second: True}
+
+
 def test_a_training_that_ends_after_a_revision_serves_that_too(client, queue_training, publish):
     job_id = queue_training()
     client.patch(EXAMPLE, json={"deadline": 30})
@@ -93,9 +101,11 @@ def test_each_revision_of_the_plan_replaces_the_training_that_the_last_one_queue
     for change in {"deadline": 30}, {"deadline": 31}, {"name": "Only a label"}:
         client.patch(EXAMPLE, json=change)
     assert jobs() == [(2, "cancelled", 7), (3, "queued", 7)]
+    client.post(f"{EXAMPLE}/revisions/1/revert")
+    assert jobs()[1:] == [(3, "cancelled", 7), (5, "queued", 7)]
     assert client.delete(path).status_code == 204
     client.patch(EXAMPLE, json={"deadline": 32})
-    assert len(jobs()) == 2
+    assert len(jobs()) == 3
 
 
 def test_a_paper_network_stays_with_its_revision(client, train):

@@ -192,3 +192,16 @@ def test_calibrated_latest_starts_and_the_holds_on_them_move_only_with_news():
         (wait,) = advise(model, policy, Report(time=time, running=running)).wait
         assert (wait.until, wait.latest) == (first.until, first.latest)
     assert advise(model, policy, Report(time=first.until, running=running)).start == ["dear"]
+
+
+def test_an_early_start_is_news():
+    activities = [
+        {"id": "a", "duration": {"min": 19, "max": 21}, "fixed_cost": 900},
+        {"id": "b", "duration": {"min": 14, "max": 16}, "fixed_cost": 100},
+        {"id": "pay", "duration": 0, "revenue": 700, "predecessors": ["a", "b"]},
+    ]
+    model = compiled(RACE, activities=activities)
+    policy = build_policy("pretrained", model)
+    assert advise(model, policy, Report(time=0)).review_at > 30, "the work loses money"
+    sunk = Report(time=2, running=[{"id": "a", "start": 0}])
+    assert 2 < advise(model, policy, sunk).review_at < 10

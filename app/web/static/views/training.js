@@ -68,7 +68,7 @@ async function retrainingSwitch(project, seconds) {
     if (wanted) await call("PUT", path, { time_limit: seconds.valueAsNumber });
     else await call("DELETE", path);
     box.checked = wanted;
-    announce(wanted ? "Each revision will be trained for" : "Revisions will not be trained for");
+    announce(wanted ? "A training will follow each revision" : "No more trainings will follow");
   };
   box.addEventListener("change", () => busy(box, save));
   return h("label.row.note", box, "Train again after each revision of the plan");
@@ -80,7 +80,7 @@ function evaluation({ id, evaluation: tested }, { activated }) {
     gain(mean),
     tested.exact ? "Exact" : `95% interval: ${range(interval)}`,
   ];
-  const cause = tested.worse_than_active ? "It tested worse" : "It was not tested enough";
+  const cause = tested.worse_than_active ? "It tested worse" : "It was not tested enough against the policy in use";
   const verdict = activated ? "It took over" : `${cause}, and did not take over`;
   return figures(
     ["Newest policy", policyName(id), `${verdict}; ${count(tested.runs, "test run")}`],
