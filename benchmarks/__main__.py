@@ -17,7 +17,7 @@ def main() -> None:
         "omega2": lambda: versus("omega2", network.reference_cases("omega2-"), rivals()),
         "contractor": lambda: versus("contractor", contractor(), rivals(options.seconds)),
         "real": lambda: versus("real", network.reference_cases("real-"), rivals()),
-        "simulated": lambda: versus("Calibrated", network.calibrated_cases(), rivals(), each=False),
+        "simulated": network.calibrated,
         "large": lambda: versus("Generated contractor projects", network.large_cases(), rivals()),
         "ablation": lambda: versus("Variants", contractor(), network.variants(), each=False),
         "paper": lambda: quality.against_the_paper(options.paper_cases, options.seconds),

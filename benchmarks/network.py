@@ -48,13 +48,22 @@ def resource_cases() -> Iterator[Case]:
         yield Case(name, model, 9_000 // len(model.ids), expected["static_plan_gain"][0])
 
 
-def calibrated_cases() -> Iterator[Case]:
+def calibrated_cases(sizes: range) -> Iterator[Case]:
     """The backtest's imports, with simulated durations. Gains are in basis points of cost."""
     for record in tracked("calibrated"):
+        if len(record.project.activities) not in sizes:
+            continue
         model = compile_project(record.project)
         cost = -float(model.net_cash[model.net_cash < 0].sum())
-        runs = int(np.clip(1_200 // len(model.ids), 4, 60))
+        runs = int(np.clip(800 // len(model.ids), 8, 30))
         yield Case(record.name, model, runs, unit=max(cost, 1e-9) / 10_000)
+
+
+def calibrated() -> None:
+    """Apart by size, since the few large projects would drown the others in their noise."""
+    for sizes in range(1, 101), range(101, 1_001):
+        title = f"Calibrated, {sizes[0]} to {sizes[-1]:,} activities"
+        against_lookahead(title, calibrated_cases(sizes), rivals(), each=False)
 
 
 def large_cases() -> Iterator[Case]:

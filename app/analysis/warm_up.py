@@ -10,10 +10,11 @@ import numpy as np
 from app.analysis.advice.advice import advise
 from app.analysis.forecast.forecast import ForecastSettings, forecast
 from core.kernel_cache import mark_complete
-from core.model import compile_project
+from core.model import Model, compile_project
 from core.project.report import Report, Running
 from core.project.resources import Resource
-from core.state import repeated
+from core.simulation.known import solve_known
+from core.state import State, repeated
 from policies.catalog import BUILT_IN_KINDS, build_policy
 from policies.lookahead.policy import Lookahead, lookahead_samples
 from policies.lookahead.sampled import decide_sampled
@@ -23,6 +24,7 @@ from policies.warm_up import warm_up_models
 def warm_up() -> None:
     for model in warm_up_models():
         usual = build_policy(None, model)
+        _solve_a_known_state(model)
         advise(model, usual, Report(time=1, running=[Running(id="a", start=0)]))
         forecast(model, usual, Report(time=0), ForecastSettings(runs=2))
     for model, kind in product(warm_up_models(), BUILT_IN_KINDS):
@@ -51,5 +53,10 @@ def compile_deciding() -> None:
 
 def compile_planning() -> None:
     model = next(warm_up_models())
-    Lookahead.known_part(model, repeated(model.initial_state()))
+    _solve_a_known_state(model)
     build_policy("lookahead", model)
+
+
+def _solve_a_known_state(model: Model) -> None:
+    all_started = np.zeros(len(model.ids), np.int32)
+    solve_known(model, repeated(State(0, all_started, model.initial_state().finish)))

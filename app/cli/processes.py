@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from app.cli.failures import plain_failures
-from app.startup import collect_garbage_seldom
+from app.startup import collect_garbage_seldom, keep_freed_memory
 
 
 def serve(
@@ -17,6 +17,7 @@ def serve(
 ) -> None:
     """Run the API, with one worker beside it."""
     collect_garbage_seldom()
+    keep_freed_memory()
     from app.logs import configure_logging
     from app.server import run_server
     from app.settings import read_settings

@@ -17,6 +17,9 @@ from core.state import State, States
 
 def solve_known(model: Model, states: States) -> tuple[Ints, Flags]:
     """Optimal releases [row, activity], and which rows had no uncertainty left and so got them."""
+    is_open = (states.start == UNKNOWN) & (model.uncertainty.shortest < model.uncertainty.longest)
+    if not model.has_scenarios and is_open.any(axis=1).all():
+        return np.zeros_like(states.start), np.zeros(len(is_open), np.bool_)
     return _solve_known(model.network, model.uncertainty, model.cash, model.rule, states)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
+from operator import call
 from typing import Annotated, Literal
 
 import numpy as np
@@ -21,11 +23,12 @@ from app.analysis.forecast.results import (
     Method,
     RiskForecast,
     Status,
+    Times,
 )
 from app.analysis.forecast.runs import BudgetedPlay, OverBudgetError, Runs, runs_of
-from app.analysis.forecast.tallies import Played
+from app.analysis.forecast.tallies import Piece, Played
 from app.analysis.forecast.usage import resource_forecasts
-from core.arrays import UNKNOWN, Ints
+from core.arrays import UNKNOWN, Floats, Ints
 from core.durations.sampling import stream
 from core.errors import InvalidInputError, UnsupportedError
 from core.fields import NUMBER, Schema
@@ -34,6 +37,7 @@ from core.progress.situation import situation_of
 from core.project.report import Caveat, Report
 from core.simulation.episodes import Outcomes, critical_shares
 from core.state import State
+from core.work import on_all_cores
 from policies.base import Policy
 
 DEFAULT_RUNS, MAX_RUNS = 2_000, 100_000
@@ -142,6 +146,11 @@ def affordable(runs: Runs, policy: Policy, settings: ForecastSettings) -> tuple[
     return runs, BudgetedPlay(situation, policy, 2 * budget)
 
 
+def _durations_and_results(piece: Piece) -> tuple[Ints, Floats]:
+    own = piece.durations - piece.causes.twins() if piece.causes else piece.durations
+    return own, np.array([piece.advised.npv, piece.advised.end])
+
+
 def _forecast(
     model: Model,
     runs: Runs,
@@ -153,21 +162,28 @@ def _forecast(
 ) -> Forecast:
     situation, timeline = runs.situation, model.timeline
     played = Played(model, runs, play)
-    critical, influence = np.zeros(len(model.ids)), None
-    for durations, shares, outcomes, causes in played.pieces():
-        critical += critical_shares(situation.model, situation.state, durations, shares)
-        own = durations - causes.twins() if causes else durations
-        results = np.array([outcomes.npv, outcomes.end])
-        influence = influence or Influence(own, results, is_paired=bool(causes))
-        influence.add(own, results, shares)
-    assert influence is not None
+    pieces, critical = played.pieces(), np.zeros(len(model.ids))
+    first, starts = next(pieces), list[Times]()
+    influence = Influence(*_durations_and_results(first), is_paired=bool(first.causes))
+
+    def go_through_all() -> None:
+        for piece in chain([first], pieces):
+            shares = critical_shares(situation.model, situation.state, *piece[:2])
+            np.add(critical, shares, out=critical)
+            influence.add(*_durations_and_results(piece), piece.chances)
+
+    def sum_up_the_first() -> None:
+        played.sum_up_cash()
+        starts.extend(statistics.times(timeline, played.advised.first.start, played.first_chances))
+
+    on_all_cores(call, [go_through_all, sum_up_the_first])
     critical[situation.reported.finish != UNKNOWN] = 0
     advised, early = played.advised, played.early
     own_prospects, early_prospects = played.prospects()
     by_activity = zip(
         model.ids,
         statuses(situation.reported),
-        statistics.times(timeline, advised.first.start, played.first_chances),
+        starts,
         critical.round(12).tolist(),
         *(column.T.tolist() for column in influence.correlations_and_slopes()),
         strict=True,

@@ -1,7 +1,7 @@
 """A forecast's runs, played under a policy and under early start, and what is kept of them."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,7 @@ class Played:
         self.advised = Tally() if play else self.early
         self.chances: Floats = np.empty(0)
         self._first_causes: Causes | None = None
+        self._cash: dict[Tally, dict[str, Any]] = {}
 
     def pieces(self) -> Iterator[Piece]:
         model, situation = self.model, self.runs.situation
@@ -81,23 +82,34 @@ class Played:
     def mean(self, values: Floats | Ints) -> Estimate:
         return estimate(values.astype(np.float64), self.chances if self.runs.exact else None)
 
+    def sum_up_cash(self) -> None:
+        """This needs only the first piece, so it can be done while the others are played."""
+        for tally in {self.advised, self.early} - self._cash.keys():
+            self._cash[tally] = self._cash_of(tally)
+
     def prospects(self) -> tuple[Prospects, Prospects]:
         """Under the advice, and under early start."""
-        early = self._prospects(self.early)
-        return self._prospects(self.advised) if self._play else early, early
+        model, chances = self.model, self.chances
+        self.sum_up_cash()
+        found = {
+            tally: Prospects(
+                npv=statistics.amounts(tally.npv, chances, self.runs.exact),
+                finish=statistics.finish(model.timeline, tally.ends, chances),
+                on_time=float(chances[tally.ends <= model.deadline].sum() / chances.sum()),
+                **cash,
+            )
+            for tally, cash in self._cash.items()
+        }
+        return found[self.advised], found[self.early]
 
-    def _prospects(self, tally: Tally) -> Prospects:
-        model, chances, exact = self.model, self.chances, self.runs.exact
+    def _cash_of(self, tally: Tally) -> dict[str, Any]:
+        model, causes, chances = self.model, self._first_causes, self.first_chances
         last_end = int(max(self.advised.first.end.max(), self.early.first.end.max()))
-        causes, first_chances = self._first_causes, self.first_chances
         risk_costs = causes.risk_payments(model, tally.first.start) if causes else None
         cash = balances(model, tally.first_durations, tally.first, last_end, risk_costs)
         tally.peak_funding = cash.peak_funding
-        return Prospects(
-            npv=statistics.amounts(tally.npv, chances, exact),
-            finish=statistics.finish(model.timeline, tally.ends, chances),
-            on_time=float(chances[tally.ends <= model.deadline].sum() / chances.sum()),
-            cash_curve=statistics.cash_curve(model.timeline, cash, first_chances),
-            cash_by_month=statistics.cash_by_month(cash.months, first_chances),
-            peak_funding=statistics.amounts(cash.peak_funding, first_chances, exact),
-        )
+        return {
+            "cash_curve": statistics.cash_curve(model.timeline, cash, chances),
+            "cash_by_month": statistics.cash_by_month(cash.months, chances),
+            "peak_funding": statistics.amounts(cash.peak_funding, chances, self.runs.exact),
+        }
