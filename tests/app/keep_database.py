@@ -1,4 +1,4 @@
-"""Keep a database of this version, which all later ones must be able to open.
+"""Keep a database and the OpenAPI document of this version, for all later ones to honour.
 
     TEST_POSTGRESQL_URL=... python -m tests.app.keep_database
 
@@ -93,15 +93,16 @@ def fill(deployment):
         "states": states,
         "decisions": trained,
     }
+    interface = deployment.client.get("/openapi.json").content
     assert server.press_ctrl_c() == 0
-    return facts
+    return facts, interface
 
 
 def keep(name, database_url):
     with tempfile.TemporaryDirectory() as scratch:
         home = Path(scratch) / "home"
         with closing(Deployment(Path(scratch), home, database_url)) as deployment:
-            facts = fill(deployment)
+            facts, interface = fill(deployment)
         if database_url:
             dump = [program("pg_dump"), "--no-owner", "--no-privileges", database_url]
             script = subprocess.check_output(dump)
@@ -111,6 +112,7 @@ def keep(name, database_url):
     folder = KEPT / version("floatwise")
     folder.mkdir(parents=True, exist_ok=True)
     (folder / f"{name}.sql.gz").write_bytes(gzip.compress(script, mtime=0))
+    (KEPT / f"openapi-{folder.name}.json.gz").write_bytes(gzip.compress(interface, mtime=0))
     (folder / f"{name}.json").write_text(json.dumps(facts) + "\n")
 
 
