@@ -18,6 +18,7 @@ from policies.lookahead.policy import build_lookahead
 from policies.lookahead.resources.policy import build_resource_lookahead
 
 PRETRAINED = "pretrained"
+_SMALL = 100
 
 
 class Kind(NamedTuple):
@@ -65,4 +66,6 @@ def build_policy(kind: str | None, model: Model) -> Policy:
 
 def first_kind(model: Model) -> str:
     """What serves a new project: the shipped network, wherever it is shown to be no worse."""
-    return PRETRAINED if has_a_say(model) and not model.pools else "lookahead"
+    is_small_and_learns = model.durations.learns and len(model.ids) <= _SMALL
+    is_no_worse = has_a_say(model) and not model.pools and not is_small_and_learns
+    return PRETRAINED if is_no_worse else "lookahead"

@@ -15,7 +15,7 @@ from core.project.report import Report, Running
 from core.project.resources import Resource
 from core.simulation.known import solve_known
 from core.state import State, repeated
-from policies.catalog import BUILT_IN_KINDS, build_policy
+from policies.catalog import BUILT_IN_KINDS, PRETRAINED, build_policy
 from policies.lookahead.policy import Lookahead, lookahead_samples
 from policies.lookahead.sampled import decide_sampled
 from policies.warm_up import warm_up_models
@@ -23,7 +23,7 @@ from policies.warm_up import warm_up_models
 
 def warm_up() -> None:
     for model in warm_up_models():
-        usual = build_policy(None, model)
+        usual = build_policy(PRETRAINED, model)
         _solve_a_known_state(model)
         advise(model, usual, Report(time=1, running=[Running(id="a", start=0)]))
         forecast(model, usual, Report(time=0), ForecastSettings(runs=2))

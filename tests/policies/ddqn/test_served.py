@@ -163,6 +163,8 @@ def test_merged_states_give_the_same_expectation_as_whole_histories():
     ("project", "kind"),
     [
         (RACE, "pretrained"),
+        (RACE | {"uncertainty": "calibrated"}, "lookahead"),
+        (random_project(0, 101) | {"uncertainty": "calibrated"}, "pretrained"),
         (EXAMPLE_1, "lookahead"),
         (EXAMPLE_1_AS_SCENARIOS, "lookahead"),
         (CRANE, "lookahead"),
@@ -179,13 +181,14 @@ def test_the_shipped_network_earns_the_optimum_of_example_1():
     )
 
 
-def test_calibrated_latest_starts_and_the_holds_on_them_move_only_with_news():
+@pytest.mark.parametrize("kind", ["lookahead", "pretrained"])
+def test_calibrated_latest_starts_and_the_holds_on_them_move_only_with_news(kind):
     long = RACE["activities"][0] | {"duration": 60}
     dear = RACE["activities"][1] | {"duration": 10}
     activities = [long, dear, RACE["activities"][2]]
     terms = {"uncertainty": "calibrated", "deadline": 66, "deadline_risk": 0.05}
     model = compiled(RACE, activities=activities, discount={"per_period": 0.9995}, **terms)
-    policy, running = build_policy(None, model), [{"id": "long", "start": 0}]
+    policy, running = build_policy(kind, model), [{"id": "long", "start": 0}]
     (first,) = advise(model, policy, Report(time=0)).wait
     assert first.until == first.latest > 10
     for time in range(first.until):
