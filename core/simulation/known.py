@@ -17,9 +17,10 @@ from core.state import State, States
 
 def solve_known(model: Model, states: States) -> tuple[Ints, Flags]:
     """Optimal releases [row, activity], and which rows had no uncertainty left and so got them."""
-    is_open = (states.start == UNKNOWN) & (model.uncertainty.shortest < model.uncertainty.longest)
-    if not model.has_scenarios and is_open.any(axis=1).all():
-        return np.zeros_like(states.start), np.zeros(len(is_open), np.bool_)
+    if not (model.is_certain or model.has_scenarios):
+        is_uncertain = model.uncertainty.shortest < model.uncertainty.longest
+        if (is_uncertain & (states.start == UNKNOWN)).any(axis=1).all():
+            return np.zeros_like(states.start), np.zeros(len(states.time), np.bool_)
     return _solve_known(model.network, model.uncertainty, model.cash, model.rule, states)
 
 
