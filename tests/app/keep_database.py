@@ -76,8 +76,9 @@ def fill(deployment):
 
     # Unless the network changes a decision, a version that lost its weights would pass.
     for seed in range(8):
-        job = deployment.job_once(deployment.train(project_id, steps=600, hidden=[8], seed=seed))
-        if (trained := decisions("auto")) != decisions("lookahead"):
+        job = deployment.job_once(deployment.train(project_id, steps=200, seed=seed))
+        trained = decisions("auto")
+        if job["result"]["activated"] and trained != decisions("pretrained"):
             break
     else:
         raise AssertionError("no training changed a decision; give it more steps")

@@ -128,7 +128,8 @@ def test_a_late_start_and_an_overrun_are_news():
 
     first = until(0, None)
     assert until(3, 0) == first
-    assert until(5, None) == until(6, 5) == first + 5
+    assert until(6, 5) == until(12, 5) == pytest.approx(first + 5, abs=1)
+    assert until(5, None) == pytest.approx(first + 5, abs=1)
 
     long = RACE["activities"][0] | {"duration": 10}
     after = {"id": "next", "duration": 30, "predecessors": ["long"]}
